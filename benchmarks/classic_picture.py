@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 
 import lspcli
 from lspcli.model.options import settle_options
-from lspcli.search.solve import beginning, search
+from lspcli.studies.search import beginning, search
 
 ROOT = Path(__file__).parent.parent
 SHOWN = (2, 3, 5, 7)

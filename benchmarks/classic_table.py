@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import lspcli
-from lspcli.spec.loader import read
+from lspcli.readers.loader import read
 
 THESIS = Path(__file__).parent.parent / "specs" / "thesis"
 CAP = 10_000_000

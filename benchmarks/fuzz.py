@@ -17,7 +17,7 @@ import atheris
 
 with atheris.instrument_imports(include=["lspcli"]):
     from lspcli.model.errors import ProblemError
-    from lspcli.spec.loader import reread
+    from lspcli.readers.loader import reread
 
 CHECKOUT = Path(__file__).parents[1]
 TABLE = b'Title\nt (s);Flow;note\n1;2,5;"a;b"\n2;1.250,75;\n3;-4;c\n'

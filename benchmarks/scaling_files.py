@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 from lspcli.model.errors import ProblemError
-from lspcli.spec.loader import load
+from lspcli.readers.loader import load
 
 BATCH = 100
 X = "variables: {x: [0, 1]}\n"

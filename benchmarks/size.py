@@ -22,8 +22,8 @@ from benchmarks.harness.jobs import Row, run_jobs
 from benchmarks.harness.tables import figure, print_table
 from lspcli.model.options import settle_options
 from lspcli.model.problem import Expectation
-from lspcli.search.solve import run
-from lspcli.spec.loader import reread
+from lspcli.readers.loader import reread
+from lspcli.studies.search import run
 from lspcli.studies.verdict import judge
 
 SPAN = 0.6

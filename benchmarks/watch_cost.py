@@ -22,7 +22,7 @@ TRUSS = Path(__file__).parent.parent / "specs/thesis/thirty-eight-bar-truss.yaml
 def search(file: str, max_evals: int, watched: bool) -> float:
     import lspcli
     from lspcli.model.options import settle_options
-    from lspcli.search.solve import run
+    from lspcli.studies.search import run
 
     problem = lspcli.load(file)
     options = settle_options(problem.solver, {"max_evals": max_evals})

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from lspcli.model.errors import ProblemError
     from lspcli.model.problem import Problem
     from lspcli.model.result import Design, Result
-    from lspcli.spec.loader import load
+    from lspcli.readers import load
     from lspcli.studies.solve import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Design", "Problem", "ProblemError", "Result", "load", "solve"]
 
 # Imported on first use, so that `lsp --help` does not wait for NumPy.
@@ -28,7 +28,7 @@ _HOMES = {
     "Problem": "model.problem",
     "ProblemError": "model.errors",
     "Result": "model.result",
-    "load": "spec.loader",
+    "load": "readers",
     "solve": "studies.solve",
 }
 

@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-import lspcli.search
+import lspcli.solvers
 
 Row = dict[str, Any]
 
 
 def import_search() -> None:
     """Load what a search would import late, so that no timing includes it."""
-    own = [module.name for module in pkgutil.walk_packages(lspcli.search.__path__, "lspcli.search.")]
+    own = [module.name for module in pkgutil.walk_packages(lspcli.solvers.__path__, "lspcli.solvers.")]
     for name in (*own, "daqp", "scipy.optimize", "scipy.spatial", "scipy.special", "scipy.sparse.csgraph"):
         importlib.import_module(name)
 

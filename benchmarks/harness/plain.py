@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import erf
 
-from lspcli.expressions.graph import Node, ancestry
+from lspcli.graph.nodes import Node, ancestry
 from lspcli.model.problem import Problem
 
 _FORMS = {

@@ -15,7 +15,7 @@ from benchmarks.harness.rows import complete, read_rows
 from benchmarks.harness.suites import RESULTS, SPECS, label, problem_files
 from benchmarks.peers.attempt import SOLVERS, attempt
 from benchmarks.peers.report import Runs, print_report
-from lspcli.spec.loader import read
+from lspcli.readers.loader import read
 
 
 def run(arguments: argparse.Namespace) -> None:

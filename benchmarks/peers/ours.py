@@ -7,8 +7,8 @@ import numpy as np
 from benchmarks.peers.scaled import Answer
 from lspcli.model.options import settle_options
 from lspcli.model.problem import Problem
-from lspcli.search.describe import rows_of
-from lspcli.search.solve import run
+from lspcli.studies.describe import rows_of
+from lspcli.studies.search import run
 
 
 def prepare(problem: Problem, seed: int, cap: float) -> Callable[[], Answer]:

@@ -12,8 +12,8 @@ from pyscipopt.scip import buildGenExprObj
 
 from benchmarks.harness.plain import Formulas
 from benchmarks.peers.scaled import Unstatable
-from lspcli.expressions.graph import Node
-from lspcli.expressions.operations import ELEMENTWISE
+from lspcli.graph.nodes import Node
+from lspcli.graph.operations import ELEMENTWISE
 from lspcli.model.problem import Problem
 
 # Keeps a strict inequality strict, in spite of SCIP's tolerance.

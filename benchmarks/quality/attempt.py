@@ -9,8 +9,8 @@ from benchmarks.harness.suites import suite
 from benchmarks.quality.niches import competition_terms, count_peaks
 from benchmarks.quality.units import OBJECTIVE, rescaled
 from lspcli.model.options import settle_options
-from lspcli.search.solve import run
-from lspcli.spec.loader import read
+from lspcli.readers.loader import read
+from lspcli.studies.search import run
 from lspcli.studies.verdict import judge
 
 

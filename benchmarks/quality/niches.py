@@ -10,7 +10,7 @@ from benchmarks.harness.jobs import Row
 from benchmarks.harness.plain import PlainModel
 from lspcli.model.problem import Problem
 from lspcli.model.result import Result
-from lspcli.search.describe import rows_of
+from lspcli.studies.describe import rows_of
 
 ACCURACY = 1e-4
 

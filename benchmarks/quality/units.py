@@ -9,7 +9,7 @@ import numpy as np
 import yaml
 
 from lspcli.model.problem import Problem
-from lspcli.spec.loader import load
+from lspcli.readers.loader import load
 
 OBJECTIVE, CONSTRAINTS = 1e-9, 1e-8
 

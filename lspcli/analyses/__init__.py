@@ -1,1 +1,24 @@
 """Trusses, pipe networks and the user's own code, as functions of batches."""
+
+from lspcli.analyses.analysis import Analysis
+from lspcli.analyses.code import Code, Input
+from lspcli.analyses.friction import DarcyWeisbach, Friction, HazenWilliams
+from lspcli.analyses.loops import find_loops
+from lspcli.analyses.pipes import Network
+from lspcli.analyses.simulator import PROBES, Simulator
+from lspcli.analyses.truss import AXES, Truss
+
+__all__ = [
+    "AXES",
+    "PROBES",
+    "Analysis",
+    "Code",
+    "DarcyWeisbach",
+    "Friction",
+    "HazenWilliams",
+    "Input",
+    "Network",
+    "Simulator",
+    "Truss",
+    "find_loops",
+]

@@ -19,8 +19,7 @@ import numpy as np
 from lspcli.analyses.code import Answer, Code, Failure, Unusable
 from lspcli.model.arrays import Floats
 from lspcli.model.errors import suggest
-from lspcli.workers.child import how_ended
-from lspcli.workers.serve import cleanup
+from lspcli.workers import cleanup, how_ended
 
 _LONGEST_TEXT = 300
 # An answer is looked for this far from the end of what a command prints.

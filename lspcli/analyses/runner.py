@@ -7,7 +7,7 @@ import numpy as np
 from lspcli.analyses.code import Answer, Code, Failure, Unusable
 from lspcli.analyses.host import answer, prepare
 from lspcli.model.arrays import Floats
-from lspcli.workers.child import Child, Lost, TimedOut
+from lspcli.workers import Child, Lost, TimedOut
 
 TIMEOUT = "timeout"
 # A timeout is meant for one call, and loading a model may take longer than that.

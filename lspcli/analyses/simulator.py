@@ -76,7 +76,8 @@ class Simulator(Analysis):
         fix = f"That was at {shown[:500]}.\nMend the code, or narrow the bounds to where it works."
         raise ProblemError(message, fix, self.location)
 
-    def attach(self, pool: Pool | None) -> None:
+    def attach(self, pool: Pool | None, deadline: float) -> None:
+        """`deadline` is a reading of `time.perf_counter`, or infinite."""
         self._pool, self._failed = pool or Pool(), dict(self._failed_probes)
 
     def failures(self) -> list[tuple[str, int]]:

@@ -90,7 +90,7 @@ def _files_under(folder: Path) -> list[str]:
 
 
 def _case(file: str, allow_code: bool) -> "Case":
-    from lspcli.spec.loader import read
+    from lspcli.readers import read
     from lspcli.studies.bench import Case
 
     try:

@@ -35,7 +35,7 @@ def check(
 
     Example: lsp check basin.yaml --at length=1250 --at width=900
     """
-    from lspcli.spec.loader import read
+    from lspcli.readers import read
     from lspcli.views.data import check_json
 
     destination = Destination.choose(format, output, quiet, formats=("table", "json"))

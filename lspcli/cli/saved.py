@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from lspcli.model.options import Options
     from lspcli.model.problem import Problem
     from lspcli.model.result import Result
-    from lspcli.runs.run import Origin, SavedRun
-    from lspcli.search.solve import Checkpoint
-    from lspcli.spec.loader import Document
+    from lspcli.readers import Document
+    from lspcli.runs import Origin, SavedRun
     from lspcli.studies.resume import Plan
+    from lspcli.studies.search import Checkpoint
 
 _SECONDS_BETWEEN_SAVES = 3.0
 # A slow disk or a large run may take at most one part in this many of the search's time.
@@ -25,7 +25,7 @@ _TIME_PER_SAVE = 10
 
 
 def read_run(path: str) -> "SavedRun":
-    from lspcli.runs.file import from_file
+    from lspcli.runs import from_file
 
     if os.path.exists(path) and not os.path.isfile(path):
         raise ProblemError(f"cannot read '{path}': it is not an ordinary file", "Name a file from --save.")
@@ -44,7 +44,7 @@ def _home(path: str) -> str:
 
 
 def reload(origin: "Origin", *, allow_code: bool) -> "Document":
-    from lspcli.spec.loader import reread
+    from lspcli.readers import reread
 
     return reread(origin.files, set=origin.settings, allow_code=allow_code, folder=origin.folder)
 
@@ -75,7 +75,7 @@ def check_replaceable(path: str) -> None:
 
 
 def write_run(path: str, run: "SavedRun") -> None:
-    from lspcli.runs.file import to_bytes
+    from lspcli.runs import to_bytes
 
     # From the run's own folder, so that the two can move together, and no path of this machine is given away.
     with suppress(ValueError):

@@ -8,6 +8,6 @@ def schema() -> None:
 
     Example: lsp schema > lsp.schema.json
     """
-    from lspcli.spec.schema import problem_schema
+    from lspcli.readers import problem_schema
 
     print(json.dumps(problem_schema(), indent=2))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
     from lspcli.model.problem import Problem
-    from lspcli.runs.run import SavedRun
+    from lspcli.runs import SavedRun
     from lspcli.studies.review import Stage
 
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A file from --save.", show_default=False)]

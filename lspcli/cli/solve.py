@@ -28,8 +28,8 @@ from lspcli.model.errors import ProblemError
 
 if TYPE_CHECKING:
     from lspcli.model.problem import Problem
-    from lspcli.search.solve import Observer
     from lspcli.studies.resume import Plan
+    from lspcli.studies.search import Observer
 
 _RUNS_PANEL = "Saved runs"
 
@@ -124,8 +124,8 @@ def solve(
 def _plan(
     file: str | None, settings: dict[str, str], resume: str | None, allow_code: bool, flags: Mapping[str, Any]
 ) -> "Plan":
-    from lspcli.runs.run import Origin
-    from lspcli.spec.loader import read
+    from lspcli.readers import read
+    from lspcli.runs import Origin
     from lspcli.studies.resume import Plan, resumed
 
     saved = None if resume is None else read_run(resume)

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
     from lspcli.model.problem import Problem
-    from lspcli.spec.loader import Document
+    from lspcli.readers import Document
     from lspcli.studies.sweep import Sweep
 
 Vary = Annotated[
@@ -116,7 +116,7 @@ def _documents(
     file: str, settings: dict[str, str], name: str, values: list[float], allow_code: bool
 ) -> list["Document"]:
     """The problem at each value. The file is read once, since it may be standard input."""
-    from lspcli.spec.loader import read, reread
+    from lspcli.readers import read, reread
 
     documents: list[Document] = []
     for value in values:

@@ -76,7 +76,7 @@ class Model(Protocol):
     def cheap(self, x: Floats) -> Values:
         """The model without the user's code: a cost or an excess that needs it is 0."""
 
-    def attach(self, pool: Any) -> None:
+    def attach(self, pool: Any, deadline: float = ...) -> None:
         """Begin a run, with a pool of workers for the user's code, or `None`."""
 
     def failures(self) -> list[tuple[str, int]]:

@@ -7,7 +7,8 @@ from typing import Any, Literal, NamedTuple
 from lspcli.model.arrays import Floats
 from lspcli.model.problem import Sense
 
-Status = Literal["converged", "infeasible", "limit", "interrupted"]
+Status = Literal["converged", "infeasible", "unbounded", "limit", "failed", "interrupted"]
+Assurance = Literal["proved", "repeated", "unconfirmed"]
 
 # Marks a field that the JSON leaves out while it is `None`.
 OPTIONAL = {"optional": True}
@@ -112,6 +113,15 @@ class Evidence:
     scouts_at_best: int = 0
 
 
+@dataclass(frozen=True)
+class Proof:
+    """No feasible design is better than `bound`, in the user's sense. `by` names the argument."""
+
+    bound: float
+    gap: float
+    by: str
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """The outcome of `lspcli.solve`."""
@@ -139,6 +149,9 @@ class Result:
     """The evaluations as the thesis counts them, from the classic method."""
     _snapshots: tuple[Snapshot, ...] = field(default=(), compare=False)
     """One for each row of the history."""
+    assurance: Assurance | None = None
+    """How sure the status is. It is `None` only in a run that was saved before there was one."""
+    proof: Proof | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result, as plain Python values."""

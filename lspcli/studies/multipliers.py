@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lspcli.evaluation import Evaluator
 from lspcli.model.arrays import Floats, Ints, Mask
-from lspcli.search.evaluator import Evaluator
 
 _OFFSETS = np.array([-2.0, -1.0, 1.0, 2.0])
 # The share by which slopes from the two sides may differ, and the share by which a price may be in doubt.

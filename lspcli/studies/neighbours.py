@@ -6,18 +6,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from lspcli.evaluation import Evaluator, Tally, steady_arithmetic
 from lspcli.model.options import Options
 from lspcli.model.problem import Problem
 from lspcli.model.result import Result
-from lspcli.search.auto.archive import admit, note_others
-from lspcli.search.auto.noise import measure_noise
-from lspcli.search.auto.sample import with_gaps_filled
-from lspcli.search.describe import rows_of
-from lspcli.search.evaluator import Evaluator, Limit, Tally, steady_arithmetic
-from lspcli.search.local.refine import refine, usual_effort
-from lspcli.search.solve import beginning
-from lspcli.search.state import State
+from lspcli.model.stops import Limit
+from lspcli.solvers import State, admit, measure_noise, note_others, refine, usual_effort, with_gaps_filled
 from lspcli.studies.carry import carried, promising, started_from
+from lspcli.studies.describe import rows_of
+from lspcli.studies.search import beginning
 from lspcli.studies.solve import study
 
 _CARRIED = 4

@@ -6,11 +6,12 @@ from typing import Literal
 
 import numpy as np
 
+from lspcli.evaluation import Evaluator
 from lspcli.model.arrays import Floats
 from lspcli.model.problem import Problem
 from lspcli.model.result import ActiveBound, Result, finite
-from lspcli.search.describe import active_rows, rows_of
-from lspcli.search.evaluator import Evaluator, Limit
+from lspcli.model.stops import Limit
+from lspcli.studies.describe import active_rows, rows_of
 from lspcli.studies.multipliers import at_bounds, multipliers
 
 _MOST_RIVALS = 12

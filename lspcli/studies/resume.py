@@ -11,14 +11,14 @@ from lspcli.model.errors import ProblemError
 from lspcli.model.options import CLASSIC_ONLY, Options, settle_options
 from lspcli.model.problem import Problem
 from lspcli.model.result import Result
-from lspcli.runs.packing import Misfit, pack, unpack
-from lspcli.runs.run import Origin, Outline, PackedState, SavedRun
-from lspcli.search.outcome import summarise
-from lspcli.search.solve import Checkpoint, Ending, beginning
-from lspcli.search.state import State
+from lspcli.runs import Misfit, Origin, Outline, PackedState, SavedRun, pack, unpack
+from lspcli.solvers import State
 from lspcli.studies.carry import promising, started_from
+from lspcli.studies.outcome import summarise
+from lspcli.studies.search import Checkpoint, Ending, beginning
 
 _CARRIED = 20
+_STATE_HOMES = ("lspcli.solvers.", "lspcli.evaluation.", "lspcli.studies.search")
 # What a search has found or drawn so far depends on these.
 _FOUNDATIONS = ("method", "seed", "feasibility")
 
@@ -116,5 +116,5 @@ def _checkpoint(saved: SavedRun) -> Checkpoint | None:
 
 def _search_record(module: str, name: str) -> Any:
     """Only a class of the search itself, from a module that is already loaded."""
-    found = getattr(sys.modules.get(module), name, None) if str(module).startswith("lspcli.search.") else None
+    found = getattr(sys.modules.get(module), name, None) if str(module).startswith(_STATE_HOMES) else None
     return found if getattr(found, "__module__", None) == module else None

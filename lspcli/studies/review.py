@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lspcli.evaluation import Points, Tally, distances
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.errors import ProblemError
 from lspcli.model.options import Options
 from lspcli.model.problem import Problem
 from lspcli.model.result import AcceptanceSet, Diagnostic, Iteration, Piece, Result
 from lspcli.model.variables import Space
-from lspcli.search.describe import designs, range_ends, ranges, rows_of
-from lspcli.search.evaluator import Tally
-from lspcli.search.points import Points, distances
 from lspcli.studies.carry import started_from
+from lspcli.studies.describe import designs, range_ends, ranges, rows_of
 from lspcli.studies.solve import examine, study
 
 # A gap parts two clusters if it is this many times the gap that nine in ten neighbours stay under.

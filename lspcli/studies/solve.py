@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from lspcli.evaluation import Evaluator, Tally, steady_arithmetic
 from lspcli.model.options import Options, settle_options
 from lspcli.model.problem import Problem
 from lspcli.model.result import Result
-from lspcli.search.evaluator import Evaluator, Tally, steady_arithmetic
-from lspcli.search.solve import Checkpoint, Ending, Observer, beginning, search
 from lspcli.studies.prices import with_prices
+from lspcli.studies.search import Checkpoint, Ending, Observer, beginning, search
 from lspcli.workers import Pool, open_pool
 
 # The share of each limit that the search may use when the set within a margin is wanted too.

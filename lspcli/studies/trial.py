@@ -6,7 +6,7 @@ from typing import Any
 from lspcli.model.arrays import Floats
 from lspcli.model.problem import Problem
 from lspcli.model.result import ConstraintState, Design
-from lspcli.search.describe import assess
+from lspcli.studies.describe import assess
 
 
 @dataclass(frozen=True)

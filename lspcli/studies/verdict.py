@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lspcli.model.problem import Expectation, Problem
 from lspcli.model.result import Design, Result
-from lspcli.search.describe import assess, rows_of
+from lspcli.studies.describe import assess, rows_of
 from lspcli.studies.trial import is_feasible
 
 

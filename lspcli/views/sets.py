@@ -12,7 +12,7 @@ from rich.text import Text
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.result import Design, Piece
 from lspcli.model.variables import Space
-from lspcli.search.describe import range_ends, ranges, rows_of
+from lspcli.studies.describe import range_ends, ranges, rows_of
 from lspcli.views.data import elements
 from lspcli.views.designs import shown_columns, units
 from lspcli.views.numbers import extent, number

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lspcli
-from lspcli.spec.loader import read
+from lspcli.readers.loader import read
 
 
 class Desk:

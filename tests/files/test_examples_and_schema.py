@@ -11,7 +11,7 @@ from jsonschema import Draft7Validator
 import lspcli
 from lspcli.cli.init import init
 from lspcli.cli.schema import schema
-from lspcli.spec.loader import read
+from lspcli.readers.loader import read
 
 EXAMPLES = sorted((Path(lspcli.__file__).parent / "examples").glob("*.yaml"))
 SPECS = sorted((Path(__file__).parents[2] / "specs").rglob("*.yaml"))

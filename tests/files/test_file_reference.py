@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from lspcli.expressions import builder, graph, syntax
-from lspcli.spec import limits
+from lspcli.graph import nodes as graph
+from lspcli.language import builder, syntax
+from lspcli.readers import limits
 
 PAGE = (Path(__file__).parents[2] / "docs" / "problem-files.md").read_text(encoding="utf-8")
 

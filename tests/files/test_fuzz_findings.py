@@ -5,8 +5,8 @@ from itertools import product
 import pytest
 
 from lspcli import ProblemError
-from lspcli.spec import masking
-from lspcli.spec.source import decode
+from lspcli.readers import masking
+from lspcli.readers.source import decode
 
 X = "variables: {x: [0, 1]}\nminimize: x\n"
 

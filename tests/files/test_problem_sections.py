@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import lspcli
-from lspcli.spec.loader import read, reread
+from lspcli.readers.loader import read, reread
 
 BEAMS = "name,Area (cm²),mass,supplier\nW8,10,1.5,North\nW10,20,2.5,South\nW12,40,4,\n"
 XY = "variables: {x: [-9, 9], y: [-9, 9]}\nminimize: x + y\n"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lspcli.model.problem import breaches
-from lspcli.spec.loader import read
+from lspcli.readers.loader import read
 
 CHECKOUT = Path(__file__).parents[2]
 SPECS = sorted((CHECKOUT / "specs").rglob("*.yaml"))

@@ -2,12 +2,9 @@
 
 import numpy as np
 
+from lspcli.evaluation import Points, first_rows, row_keys
 from lspcli.model.arrays import Floats
-from lspcli.search.auto.census import census, is_small
-from lspcli.search.auto.patterns import Patterns
-from lspcli.search.auto.sample import draw
-from lspcli.search.auto.scouts import choose_scouts
-from lspcli.search.points import Points, first_rows, row_keys
+from lspcli.solvers import Patterns, census, choose_scouts, draw, is_small
 from lspcli.studies.within.ground import Ground
 
 _MOST_ROUNDS = 8

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lspcli.evaluation import Evaluator, Points
 from lspcli.model.arrays import Floats, Mask
-from lspcli.search.evaluator import Evaluator
-from lspcli.search.local.refine import refine, usual_effort
-from lspcli.search.local.repair import repair
-from lspcli.search.points import Points
+from lspcli.solvers import refine, repair, usual_effort
 
 _LINES_AT_ONCE = 2_000_000
 

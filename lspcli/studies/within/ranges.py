@@ -2,14 +2,11 @@
 
 import numpy as np
 
+from lspcli.evaluation import Points
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.problem import Smooth
 from lspcli.model.variables import Space
-from lspcli.search.local.frame import Frame
-from lspcli.search.local.refine import in_pieces, usual_effort
-from lspcli.search.local.sqp import blank
-from lspcli.search.local.steps import Layout
-from lspcli.search.points import Points
+from lspcli.solvers import Frame, Layout, blank, in_pieces, usual_effort
 from lspcli.studies.within.ground import Ground
 
 _MOST_LIFTED = 60

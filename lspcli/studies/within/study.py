@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from lspcli.evaluation import Evaluator, Points, row_keys
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.options import Options
 from lspcli.model.problem import Problem
 from lspcli.model.result import AcceptanceSet, Design, Diagnostic, Piece, Result
-from lspcli.search.describe import assess, designs, ranges, rows_of
-from lspcli.search.evaluator import Evaluator, Limit
-from lspcli.search.points import Points, row_keys
+from lspcli.model.stops import Limit
+from lspcli.studies.describe import assess, designs, ranges, rows_of
 from lspcli.studies.within.basins import MOST_DISCRETE, alternatives, distinct, floors
 from lspcli.studies.within.ground import Ground
 from lspcli.studies.within.pieces import Atlas, extended, merged

@@ -1,1 +1,0 @@
-"""Text to a checked graph, and the graph to numexpr programs."""

@@ -1,0 +1,84 @@
+"""A problem file to a `Problem`."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lspcli.model.arrays import Floats
+from lspcli.model.errors import ProblemError
+from lspcli.model.problem import Expectation, Problem
+from lspcli.readers.designs import argument, read_design, require_all
+from lspcli.readers.faults import Stopped
+from lspcli.readers.markup import read_markup
+from lspcli.readers.scope import Scope
+from lspcli.readers.sections import Sections
+from lspcli.readers.shelf import Shelf
+from lspcli.readers.source import decode
+
+
+@dataclass(frozen=True)
+class Document:
+    """All that a problem file says. `warnings` are located like errors, but stop nothing."""
+
+    problem: Problem
+    expectation: Expectation
+    warnings: tuple[ProblemError, ...]
+    constants: dict[str, Floats] = field(repr=False)
+    """Their values after `set`."""
+    files: dict[str, bytes] = field(repr=False)
+    """The problem file and its side files as they were read, for `reread`. The keys are not safe paths."""
+    _scope: Scope = field(repr=False)
+
+    def design(self, at: Mapping[str, Any]) -> Floats:
+        """The design given by the settings of `--at`, as one row of values."""
+        pairs, space = [argument("--at", name, value) for name, value in at.items()], self.problem.space
+        return require_all(space, read_design(self._scope, space, pairs, "--at"), "--at")
+
+
+def load(
+    path: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None, allow_code: bool = False
+) -> Problem:
+    """Read and check a problem file, or raise `ProblemError`.
+
+    `set` changes constants or pins variables. `allow_code` lets the file's analyses run its author's code.
+
+        problem = lspcli.load("basin.yaml", set={"hours": 48, "spurs": 2})
+    """
+    return read(path, set=set, allow_code=allow_code).problem
+
+
+def read(
+    path: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None, allow_code: bool = False
+) -> Document:
+    """Like `load`, with the parts of the file that the search must not see. `-` is standard input."""
+    return _document(Shelf.on_disk(None if path == "-" else Path(path)), set or {}, allow_code)
+
+
+def reread(
+    files: Mapping[str, bytes],
+    *,
+    set: Mapping[str, Any] | None = None,
+    allow_code: bool = False,
+    folder: str | os.PathLike[str] = ".",
+) -> Document:
+    """Read `Document.files` again, without the disk. `folder` is where an analysis's code would run."""
+    return _document(Shelf.saved(files, Path(folder)), set or {}, allow_code)
+
+
+def _document(shelf: Shelf, settings: Mapping[str, Any], allow_code: bool) -> Document:
+    scope = Scope(shelf)
+    root = read_markup(decode(shelf.name, shelf.content, scope.warnings))
+    try:
+        # Every number that matters is checked for being finite, and gets a message of its own.
+        with np.errstate(all="ignore"):
+            sections = Sections(scope, root, settings)
+            problem, expectation = sections.read(allow_code)
+    except Stopped:
+        scope.faults.check(complete=False)
+        raise
+    warnings = tuple({warning.headline(): warning for warning in scope.warnings}.values())
+    return Document(problem, expectation, warnings, sections.constants, shelf.files, scope)

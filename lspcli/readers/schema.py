@@ -1,0 +1,143 @@
+"""A JSON Schema of problem files. It takes its keys from the readers, so a new key must be described here."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from lspcli.model.options import RULES, Rule
+from lspcli.readers import objective, sections, settings, tables, variables
+from lspcli.readers.analyses import section as analyses
+
+Schema = dict[str, Any]
+
+_TEXT: Schema = {"type": ["string", "number", "boolean", "null"]}
+_FORMULA: Schema = {"type": ["string", "number"]}
+_VALUE: Schema = {"$ref": "#/definitions/value"}
+_TABLE: Schema = {"$ref": "#/definitions/table"}
+_CONSTRAINTS: Schema = {"$ref": "#/definitions/constraints"}
+
+
+def problem_schema() -> Schema:
+    design = _mapping(_VALUE)
+    parts = {
+        "name": (_TEXT, "The name in results. The file's name by default."),
+        "description": (_TEXT, "What the problem is."),
+        "source": (_TEXT, "Where the problem comes from."),
+        "data": (_TABLE, "A CSV or .xlsx file, or columns written here. Each column becomes a list."),
+        "constants": (_mapping(_VALUE), "Numbers, lists, or expressions of earlier constants."),
+        "variables": (_mapping(_variable()), "What the search may change."),
+        "analyses": (_mapping(_analysis()), "Trusses, pipe networks and your own code, used as name.output."),
+        "let": (_mapping(_VALUE), "Named expressions. Each may use those above it."),
+        "minimize": (_FORMULA, "The expression to make smallest."),
+        "maximize": (_FORMULA, "The expression to make largest."),
+        "fit": (_fit(), "Minimize the deviations of a model from observations."),
+        "constraints": (_CONSTRAINTS, "Comparisons that must hold: a list, or a mapping from names."),
+        "start": ({"anyOf": [design, {"type": "array", "items": design}]}, "One or more known designs."),
+        "solver": (_solver(), "Search options. The command line overrides them."),
+        "expect": (_expect(design), "What `lsp bench` checks. The search never reads it."),
+        "$schema": (_TEXT, "Where an editor finds this schema."),
+    }
+    goals = [key for key in (*sections.KEYS, *sections.SYNONYMS) if _meaning(key) in objective.GOALS]
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "lsp problem file",
+        **_keyed(sections.KEYS, parts, sections.SYNONYMS),
+        "required": ["variables"],
+        "oneOf": [{"required": [goal]} for goal in goals],
+        "definitions": {
+            "value": {"type": ["string", "number", "array"], "items": _VALUE},
+            "constraints": {
+                "type": ["string", "array", "object", "null"],
+                "items": _CONSTRAINTS,
+                "additionalProperties": _CONSTRAINTS,
+            },
+            "table": _table(),
+        },
+    }
+
+
+def _meaning(key: str) -> str:
+    return sections.SYNONYMS.get(key, key)
+
+
+def _keyed(
+    keys: Iterable[str], parts: Mapping[str, tuple[Schema, str]], synonyms: Mapping[str, str] | None = None
+) -> Schema:
+    properties = {key: {**parts[key][0], "description": parts[key][1]} for key in keys}
+    for word, key in (synonyms or {}).items():
+        properties[word] = properties[word.replace("_", " ")] = properties[key]
+    return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def _mapping(values: Schema) -> Schema:
+    return {"type": ["object", "null"], "additionalProperties": values}
+
+
+def _variable() -> Schema:
+    parts = {
+        "bounds": (_VALUE, "[low, high], or a pair for each element."),
+        "type": ({"enum": list(variables.TYPES)}, "A binary variable needs no bounds."),
+        "choices": (_VALUE, "The allowed values."),
+        "catalogue": (_TABLE, "A table from which one row is chosen. Use its columns as name.column."),
+        "step": (_FORMULA, "The spacing of a grid that starts at the lower bound."),
+        "scale": ({"enum": list(variables.SCALES)}, "Use log for a range of many decades."),
+        "size": (_FORMULA, "Makes a vector with this many elements."),
+        "unit": (_TEXT, "A label for reports."),
+        "description": (_TEXT, "A note for readers of the file."),
+    }
+    bounds = {"type": "array", "items": _VALUE, "minItems": 1}
+    return {"anyOf": [bounds, {"type": "string"}, _keyed(variables.KEYS, parts, variables.SYNONYMS)]}
+
+
+def _table() -> Schema:
+    parts = {
+        "file": ({"type": "string"}, "The path, from the folder of the problem file."),
+        "sheet": (_TEXT, "The sheet of a workbook. The first by default."),
+        "decimal": ({"enum": list(tables.MARKS)}, "The decimal mark, if the cells leave it in doubt."),
+    }
+    columns = {"type": "object", "additionalProperties": {"type": ["array", "string"]}}
+    rows = {"type": "array", "items": {"type": "object"}}
+    return {"anyOf": [{"type": "string"}, _keyed(tables.FILE_KEYS, parts), columns, rows]}
+
+
+def _analysis() -> Schema:
+    return {
+        "type": "object",
+        "properties": {kind: {} for kind in analyses.KINDS},
+        "oneOf": [{"required": [kind]} for kind in analyses.KINDS],
+    }
+
+
+def _fit() -> Schema:
+    parts = {
+        "observed": (_VALUE, "The measured values."),
+        "model": (_VALUE, "The value that the model gives for each of them."),
+        "norm": (_FORMULA, "The power of the deviations, 2 by default; or max for the largest."),
+        "weights": (_VALUE, "A factor for each term."),
+    }
+    return _keyed(objective.FIT_KEYS, parts) | {"required": ["observed", "model"]}
+
+
+def _option(rule: Rule) -> Schema:
+    if rule.words:
+        return {"enum": list(rule.words)}
+    return _FORMULA | {"minimum": rule.least} | ({"maximum": rule.most} if rule.most < math.inf else {})
+
+
+def _solver() -> Schema:
+    flags = {name: name.replace("_", "-") for name in RULES}
+    parts = {
+        name: (_option(rule), f"As --{flags[name]} on the command line.") for name, rule in RULES.items()
+    }
+    return _keyed(RULES, parts, {flag: name for name, flag in flags.items() if flag != name})
+
+
+def _expect(design: Schema) -> Schema:
+    parts = {
+        "status": ({"enum": list(settings.STATUSES)}, "How the run must end."),
+        "objective": (_FORMULA, "The best known value."),
+        "tolerance": (_FORMULA, "How much worse a run may be, as a share of max(1, |objective|)."),
+        "optima": (_FORMULA, "How many distinct global optima must be found."),
+        "x": (design, "One design that reaches the objective."),
+    }
+    return _keyed(settings.EXPECT_KEYS, parts)

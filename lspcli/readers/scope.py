@@ -1,0 +1,192 @@
+"""The names that a file defines, and its entries as expressions over those names."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from lspcli.graph import Graph, GraphError, Node, describe
+from lspcli.language import (
+    KEYWORDS,
+    MAX_NAME,
+    NAME,
+    NUMBERS,
+    Binding,
+    Builder,
+    ExpressionError,
+    UnknownName,
+    parse,
+)
+from lspcli.model.arrays import Floats
+from lspcli.model.errors import ProblemError, closest, suggest
+from lspcli.readers.columns import Columns, column_names
+from lspcli.readers.entries import Entry, shorten
+from lspcli.readers.faults import AlreadyReported, Faults
+from lspcli.readers.shelf import Shelf
+
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{0,30})?(?:[eE][-+]?[0-9]{1,2})?")
+
+
+class Scope:
+    def __init__(self, shelf: Shelf) -> None:
+        self.shelf, self.folder = shelf, shelf.folder
+        self.graph = Graph()
+        self.names: dict[str, Binding] = {}
+        self.builder = Builder(self.graph, self.names, self._other)
+        self.faults = Faults(lambda: self.builder.exhausted)
+        self.warnings: list[ProblemError] = []
+        self.words: set[str] = set()
+        """The words of the file's expressions, loosely spelt."""
+        self.data: Columns | None = None
+        self.incomplete = False
+        """Whether a whole section could not be read, so that any name might have been defined there."""
+        self._declared: dict[str, tuple[Entry, str]] = {}
+
+    def read_file(self, entry: Entry, path: str | Path) -> bytes:
+        """A side file. Text is a path as the problem file gives it; a `Path` already includes the folder."""
+        try:
+            return self.shelf.read(path)
+        except ProblemError as error:
+            raise entry.error(error.message, error.fix) from None
+
+    def declare(self, section: str, keys: Iterable[Entry]) -> None:
+        """Note names ahead of their values, so that a user's `e` is never taken for the built-in one."""
+        for key in keys:
+            self._declared.setdefault(str(key.text).strip(), (key, section))
+
+    def name(self, key: Entry) -> str:
+        """The name that `key` defines, if it is fit and free."""
+        name = str(key.text).strip()
+        if name in KEYWORDS:
+            raise key.error(f"'{name}' is a word of the expression language", f"Call it {name}_ instead.")
+        if len(name) > MAX_NAME or not re.fullmatch(NAME, name):
+            fix = "Use letters, digits and _, and start with a letter"
+            if element := re.fullmatch(r"(\w+)\[.*", name):
+                fix = f"Define the whole vector under one name, {element[1]}"
+            elif better := column_names(name):
+                fix += f": {better[0]}"
+            raise key.error(f"'{shorten(name)}' cannot be a name", fix + ".")
+        if name in self.names:
+            raise key.error(f"'{name}' is already {self._origin(name)}", "Rename one of them.")
+        if self.data and (column := self.data.exactly(name)):
+            message = f"'{name}' is already the column '{shorten(column.header)}' of the data"
+            raise key.error(message, "Rename one of them.")
+        return name
+
+    @contextmanager
+    def defining(self, key: Entry) -> Iterator[None]:
+        """Record a fault in the block. Later uses of the name then fail without further errors."""
+        with self.faults.gather():
+            yield
+        self.abandon(key)
+
+    def abandon(self, key: Entry) -> None:
+        self.names.setdefault(str(key.text).strip(), _broken)
+
+    def each(self, read: Callable[[str], Node], keys: Sequence[str]) -> list[Node]:
+        """Read all the keys, so that a fault in one does not hide a fault in the next."""
+        nodes = []
+        for key in keys:
+            with self.faults.gather():
+                nodes.append(read(key))
+        if len(nodes) < len(keys):
+            raise AlreadyReported
+        return nodes
+
+    def knows(self, name: str) -> bool:
+        return name in self.names or name in NUMBERS or self._other(name) is not None
+
+    def _origin(self, name: str) -> str:
+        if name not in self._declared:
+            return "defined"
+        key, section = self._declared[name]
+        return f"defined under '{section}' on line {key.location.line}"
+
+    def _other(self, name: str) -> Binding | None:
+        if name in self._declared and not (self.data and self.data.exactly(name)):
+            return lambda: self._too_early(name)
+        if self.data is None or name not in self.data:
+            return None
+        if name in NUMBERS and not self.data.exactly(name):
+            message = f"'{name}' may be the built-in number or a column of the data"
+            raise GraphError(message, "Write the column as in its header, or the number as exp(1) or π.")
+        return self.data[name]
+
+    def _too_early(self, name: str) -> Node:
+        if self._declared[name][1] == "variables":
+            raise GraphError(f"the variable '{name}' cannot be used", _CONSTANT_FIX)
+        fix = f"It is {self._origin(name)}. Constants come first, then variables, then 'let', each in order."
+        raise GraphError(f"'{name}' is used before it has a value", fix)
+
+    def _unknown_fix(self, name: str) -> str:
+        known = [*self.names, *(self.data or ())]
+        if match := closest(name, [*known, *self._declared]):
+            if match in self._declared:
+                return f"Did you mean '{match}', {self._origin(match)}?"
+            return f"Did you mean '{match}'{'' if match in self.names else ', a column of the data'}?"
+        return f"Define it under 'constants', 'variables' or 'let'. {suggest(name, known, 'names so far')}"
+
+    @contextmanager
+    def reading(self, entry: Entry, what: str) -> Iterator[None]:
+        """Locate in `entry` the faults of the expression that is being built."""
+        try:
+            yield
+        except ExpressionError as error:
+            if isinstance(error, UnknownName) and self.incomplete:
+                raise AlreadyReported from None
+            fix = self._unknown_fix(error.name) if isinstance(error, UnknownName) else error.fix
+            raise entry.error_within(f"{error.message} in {what}", fix, error.start, error.end) from None
+        except GraphError as error:
+            raise entry.error(f"{error.args[0]} in {what}", error.args[1]) from None
+        except RecursionError:
+            raise entry.error(f"too many levels of nesting in {what}", "Name parts under 'let'.") from None
+
+    def value(self, entry: Entry, what: str) -> Node:
+        with self.reading(entry, what):
+            if entry.items is None:
+                return self.builder.value(parse(entry.word(what, "2 * pi")))
+            if not entry.items:
+                raise entry.error(f"an empty list in {what}", "Give at least one value.")
+            if all(_PLAIN_NUMBER.fullmatch(item.text or "") for item in entry.items):
+                return self.graph.constant([float(str(item.text)) for item in entry.items])
+            if len(entry.items) == 1 and not entry.style and entry.items[0].text is not None:
+                message = f"the dash in {what} may be a minus sign or start a list"
+                raise entry.error(message, "Write a minus with no space after it, and a list in brackets.")
+            items = [self.value(item, what) for item in entry.items]
+            for item, node in zip(entry.items, items, strict=True):
+                if node.shape != items[0].shape:
+                    message = f"this is {describe(node.shape)}, but the first item of {what} is"
+                    fix = "Make the rows equally long. To join vectors end to end, use concat(a, b)."
+                    raise item.error(f"{message} {describe(items[0].shape)}", fix)
+            return self.graph.stack(items)
+
+    def numbers(self, entry: Entry, what: str) -> Floats:
+        node = self.value(entry, what)
+        if not node.constant:
+            raise entry.error(f"{what} cannot depend on a variable", _CONSTANT_FIX)
+        return np.asarray(node.detail)
+
+    def number(self, entry: Entry, what: str) -> float:
+        value = self.numbers(entry, what)
+        if value.shape:
+            raise entry.error(f"{what} must be a single number, not {describe(value.shape)}", "Give one.")
+        return float(value)
+
+    def count(self, entry: Entry, what: str, most: int) -> int:
+        value = self.number(entry, what)
+        if not 1 <= round(value) <= most or abs(value - round(value)) > 1e-9:
+            raise entry.error(
+                f"{what} cannot be {value:g}", f"Give a whole number from 1 to the limit, {most:,}."
+            )
+        return round(value)
+
+
+_CONSTANT_FIX = (
+    "Use numbers and constants here. What depends on a variable goes under 'let' or 'constraints'."
+)
+
+
+def _broken() -> Node:
+    raise AlreadyReported

@@ -1,0 +1,231 @@
+"""The sections of a problem file, read in the order in which they build on each other."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lspcli.evaluation import CompiledModel
+from lspcli.graph import Node, ancestry
+from lspcli.language import Record
+from lspcli.model.arrays import Floats
+from lspcli.model.errors import suggest
+from lspcli.model.problem import Expectation, Problem
+from lspcli.model.variables import Space, Variable
+from lspcli.readers.analyses.section import Analyses, declare_analyses
+from lspcli.readers.columns import Column, Columns, loose
+from lspcli.readers.constraints import Constraints, read_constraints
+from lspcli.readers.designs import Pairs, argument, read_design, target
+from lspcli.readers.entries import Entry, shorten
+from lspcli.readers.limits import MAX_VARIABLES
+from lspcli.readers.objective import GOALS, describe_fit, read_objective
+from lspcli.readers.scope import Scope
+from lspcli.readers.settings import read_expectation, read_solver, read_starts
+from lspcli.readers.shelf import STANDARD_INPUT
+from lspcli.readers.tables import read_table
+from lspcli.readers.variables import read_variable
+
+PROSE = ("name", "description", "source")
+_FORMULAS = ("constants", "variables", "analyses", "let", *GOALS, "constraints")
+KEYS = (*PROSE, "data", *_FORMULAS, "start", "solver", "expect", "$schema")
+SYNONYMS = {
+    "minimise": "minimize",
+    "maximise": "maximize",
+    "subject_to": "constraints",
+    "s.t.": "constraints",
+    "parameters": "constants",
+}
+_NAMING = {"constants": "g: 9.81", "variables": "x: [0, 1]", "let": "area: L * W"}
+_SURVEY_POINTS = 256
+
+
+class Sections:
+    """One reading of a file. Faults go on record in `scope.faults`, and reading goes on where it can."""
+
+    def __init__(self, scope: Scope, root: Entry, settings: Mapping[str, Any]) -> None:
+        self.scope, self.root = scope, replace(root, end=root.start)
+        if root.empty:
+            raise root.error("the file is empty", "Run 'lsp init' for an example to start from.")
+        top = root.keyed("the file", "variables: {x: [0, 1]}", KEYS, SYNONYMS, scope.faults.add)
+        self.top = {key: entry for key, entry in top.items() if not entry.empty or key in GOALS}
+        self.settings = [argument("--set", str(name), value) for name, value in settings.items()]
+        self.constants: dict[str, Floats] = {}
+        self.named: dict[str, Node] = {}
+        self.pairs: dict[str, Pairs] = dict.fromkeys(_NAMING, ())
+        for section in filter(self.top.__contains__, _NAMING):
+            with self.essential():
+                self.pairs[section] = top[section].named(f"'{section}'", _NAMING[section], scope.faults.add)
+        for section, pairs in self.pairs.items():
+            scope.declare(section, (key for key, _ in pairs))
+
+    @contextmanager
+    def essential(self) -> Iterator[None]:
+        """A fault in the block loses names, so unknown names are no further errors."""
+        done = False
+        with self.scope.faults.gather():
+            yield
+            done = True
+        self.scope.incomplete |= not done
+
+    def read(self, allow_code: bool) -> tuple[Problem, Expectation]:
+        scope, top = self.scope, self.top
+        prose = dict.fromkeys(PROSE, "")
+        for word in filter(top.__contains__, PROSE):
+            with scope.faults.gather():
+                prose[word] = top[word].prose(f"'{word}'")
+        self.check_settings()
+        self.read_data()
+        self.read_constants()
+        variables, catalogues = self.read_variables()
+        declared = Space(variables) if variables else None
+        space = self.pin(declared) if declared else None
+        design = self.bind(space, catalogues) if space else None
+
+        analyses: Analyses | None = None
+        if "analyses" in top:
+            with self.essential():
+                analyses = declare_analyses(scope, top["analyses"], scope.folder, allow_code, space)
+        for key, entry in self.pairs["let"]:
+            with scope.defining(key):
+                name = scope.name(key)
+                scope.names[name] = self.named[name] = scope.value(entry, f"'{name}'")
+        with scope.faults.gather():
+            sense, objective = read_objective(scope, self.root, top, self.named)
+        constraints = read_constraints(scope, top["constraints"]) if "constraints" in top else Constraints()
+
+        expectation = Expectation()
+        altered = any(target(key) in self.constants for key, _ in self.settings)
+        whole = declared if len(variables) == len(self.pairs["variables"]) else None
+        with scope.faults.gather():
+            solver = read_solver(scope, top["solver"]) if "solver" in top else {}
+        with scope.faults.gather():
+            starts = read_starts(scope, top["start"], whole, altered) if "start" in top and whole else []
+        with scope.faults.gather():
+            if "expect" in top:
+                expectation = read_expectation(scope, top["expect"], whole, altered)
+        scope.faults.check()
+        inputs = analyses.finish() if analyses else []
+        assert space and design
+
+        cost = objective if sense == "minimize" else scope.graph.apply("neg", objective)
+        sides = [side for each in constraints.comparisons for side in (each.lesser, each.greater)]
+        self.warn_of_unused(space, design, [cost, *sides])
+        named, survey = self.named | constraints.named, space.survey(_SURVEY_POINTS)
+        with scope.reading(self.root, "the problem"):
+            model = CompiledModel(scope.graph, design, cost, constraints.comparisons, named, survey)
+        stem = "problem" if scope.shelf.name == STANDARD_INPUT else Path(scope.shelf.name).stem
+        problem = Problem(
+            shorten(prose["name"], 200) or stem,
+            prose["description"],
+            prose["source"],
+            sense,
+            space,
+            model,
+            tuple(constraints.rows),
+            np.where(space.free, np.reshape(starts, (-1, space.size)), space.low),
+            solver,
+            tuple(dict.fromkeys([*scope.shelf.paths, *inputs])),
+            describe_fit(scope, top["fit"], self.pairs["let"], named) if "fit" in top else None,
+        )
+        return problem, expectation
+
+    def check_settings(self) -> None:
+        constants, variables = (
+            [str(key.text).strip() for key, _ in self.pairs[section]]
+            for section in ("constants", "variables")
+        )
+        for key, _ in self.settings:
+            if key.text not in constants and target(key) not in variables and not self.scope.incomplete:
+                message = f"'{shorten(str(key.text))}' is neither a constant nor a variable"
+                fix = suggest(str(key.text), constants + variables, "constants and variables")
+                self.scope.faults.add(key.error(message, fix))
+
+    def read_data(self) -> None:
+        scope = self.scope
+        formulas = (self.top[key] for key in _FORMULAS if key in self.top)
+        text = " ".join(text for entry in formulas for text in entry.texts())
+        scope.words = set(map(loose, set(re.findall(r"(?<!\w)[^\W\d]\w*", text))))
+        if "data" in self.top:
+            with self.essential():
+                scope.data = Columns(read_table(scope, self.top["data"], "'data'"), scope.graph.constant)
+
+    def read_constants(self) -> None:
+        scope, settings = self.scope, {key.text: value for key, value in self.settings}
+        for key, entry in self.pairs["constants"]:
+            with scope.defining(key):
+                name = scope.name(key)
+                self.constants[name] = scope.numbers(settings.get(name, entry), f"constant '{name}'").copy()
+                scope.names[name] = scope.graph.constant(self.constants[name])
+
+    def read_variables(self) -> tuple[list[Variable], dict[str, Sequence[Column]]]:
+        scope, variables, catalogues, size = self.scope, [], {}, 0
+        if not self.pairs["variables"] and not (scope.incomplete and "variables" in self.top):
+            fix = "Add a 'variables' section, with a line such as x: [0, 1]."
+            scope.faults.add(self.root.error("the file has no variables", fix))
+            scope.incomplete = True
+        failed = []
+        for key, entry in self.pairs["variables"]:
+            failed.append(key)
+            with scope.faults.gather():
+                name = scope.name(key)
+                variable, catalogues[name] = read_variable(scope, name, entry)
+                if (size := size + variable.size) > MAX_VARIABLES:
+                    raise key.error(f"more than the limit of {MAX_VARIABLES:,} variables", "Use fewer.")
+                variables.append(variable)
+                failed.pop()
+        for key in failed:
+            scope.abandon(key)
+        return variables, catalogues
+
+    def pin(self, space: Space) -> Space:
+        pins = [pair for pair in self.settings if target(pair[0]) in space.slices]
+        if not pins:
+            return space
+        x = np.full(space.size, np.nan)
+        with self.scope.faults.gather():
+            x = read_design(self.scope, space, pins, "--set")
+        low, high = (np.where(np.isnan(x), bound, x) for bound in (space.low, space.high))
+        places = space.slices
+        return Space(
+            [replace(v, low=low[places[v.name]], high=high[places[v.name]]) for v in space.variables]
+        )
+
+    def bind(self, space: Space, catalogues: Mapping[str, Sequence[Column]]) -> Node:
+        """The design as an input of the graph, with a name for each variable's part of it."""
+        graph = self.scope.graph
+        design = graph.input(space.continuous)
+        positions = design.positions()
+
+        def look_up(rows: Node, column: Floats) -> Node:
+            return graph.make("lookup", [graph.constant(column), rows], rows.shape)
+
+        for variable in space.variables:
+            places = positions[space.slices[variable.name]]
+            node = graph.take(design, places if variable.vector else places[0])
+            columns = catalogues[variable.name]
+            self.scope.names[variable.name] = (
+                Record(Columns(columns, partial(look_up, node))) if columns else node
+            )
+        return design
+
+    def warn_of_unused(self, space: Space, design: Node, outputs: list[Node]) -> None:
+        used = np.full(space.size, design in outputs)
+        for node in ancestry(outputs):
+            if design in node.args:
+                used[node.detail if node.op == "take" else slice(None)] = True
+        for variable, (key, _) in zip(space.variables, self.pairs["variables"], strict=True):
+            idle = (~used & space.free)[space.slices[variable.name]]
+            if idle.any():
+                which = (
+                    variable.name if idle.all() else shorten(", ".join(np.compress(idle, variable.columns)))
+                )
+                fix = (
+                    "Use it, or remove it." if idle.all() else "Indices start at 0. Check them, and the size."
+                )
+                message = f"unused variable: the objective and the constraints do not depend on {which}"
+                self.scope.warnings.append(key.error(message, fix))

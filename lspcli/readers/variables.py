@@ -1,0 +1,145 @@
+"""The `variables` section."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from lspcli.graph import describe
+from lspcli.model.arrays import Floats
+from lspcli.model.errors import printable
+from lspcli.model.variables import Kind, Variable
+from lspcli.readers.bounds import WHY_BOUNDS, read_bounds
+from lspcli.readers.columns import Column
+from lspcli.readers.entries import Entry, shorten
+from lspcli.readers.limits import MAX_VARIABLES
+from lspcli.readers.scope import Scope
+from lspcli.readers.tables import read_table
+
+KEYS = ("bounds", "type", "choices", "catalogue", "step", "scale", "size", "unit", "description")
+SYNONYMS = {"catalog": "catalogue", "units": "unit", "range": "bounds"}
+TYPES = ("continuous", "integer", "binary")
+SCALES = ("linear", "log")
+_TYPE_SYNONYMS = {"real": "continuous", "float": "continuous", "int": "integer", "boolean": "binary"}
+_CLASHES = {
+    "catalogue": ("bounds", "choices", "step", "type"),
+    "choices": ("bounds", "step", "type"),
+}
+_MOST_CELLS = 1e15
+
+Keys = dict[str, Entry]
+
+
+def read_variable(scope: Scope, name: str, entry: Entry) -> tuple[Variable, Sequence[Column]]:
+    """The variable, and the columns of its catalogue if it has one."""
+    what = f"variable '{name}'"
+    keys = {"bounds": entry}
+    if entry.pairs is not None:
+        keys = entry.keyed(what, "{bounds: [0, 1]}", KEYS, SYNONYMS)
+    for source, others in _CLASHES.items():
+        if source in keys and (other := next((key for key in others if key in keys), None)):
+            raise keys[other].error(f"{what} has both '{source}' and '{other}'", f"Remove '{other}'.")
+    columns = (
+        read_table(scope, keys["catalogue"], f"the catalogue of '{name}'") if "catalogue" in keys else []
+    )
+    if columns:
+        labels = _labels(columns[0])
+        variable = _variable(name, "catalogue", 0.0, len(labels) - 1.0)
+        variable = replace(variable, labels=labels)
+    elif "choices" in keys:
+        variable = _listed(scope, name, keys["choices"])
+    else:
+        variable = _ranged(scope, name, entry, keys)
+
+    if "scale" in keys and keys["scale"].choice("'scale'", SCALES, {"logarithmic": "log"}) == "log":
+        if variable.kind != "continuous":
+            fix = "Remove 'scale', or list the values under 'choices'."
+            raise keys["scale"].error(f"{what} is not continuous, so it cannot have a log scale", fix)
+        if variable.low.min() <= 0:
+            fix = "Start from a small positive number such as 1e-9, or remove 'scale: log'."
+            raise keys["bounds"].error(f"{what} has a log scale, so its bounds must be above zero", fix)
+        variable = replace(variable, log=True)
+    if "size" in keys:
+        size = scope.count(keys["size"], f"the size of {what}", MAX_VARIABLES)
+        if variable.vector and size != variable.size:
+            message = f"{what} has size {size}, but bounds for {variable.size} elements"
+            raise keys["size"].error(message, "Remove 'size', or make the two agree.")
+        low, high = np.resize(variable.low, size), np.resize(variable.high, size)
+        variable = replace(variable, low=low, high=high, vector=True)
+    if "description" in keys:
+        keys["description"].prose("'description'")
+    unit = shorten(keys["unit"].prose("'unit'")) if "unit" in keys else ""
+    return replace(variable, unit=unit), columns
+
+
+def _variable(name: str, kind: Kind, low: Floats | float, high: Floats | float) -> Variable:
+    return Variable(name, kind, np.array(low, ndmin=1), np.array(high, ndmin=1), vector=np.ndim(low) > 0)
+
+
+def _labels(column: Column) -> tuple[str | float, ...]:
+    rows: dict[str | float, int] = {}
+    for row, label in enumerate(column.labels()):
+        if isinstance(label, str):
+            label = printable(" ".join(label.split()))
+        elif label.is_integer() and abs(label) < 2**53:
+            label = int(label)
+        if rows.setdefault(label, row) != row:
+            fix = "Results name a row by its first column. Put a column of distinct names first."
+            raise column.error(f"'{shorten(str(label))}' names two rows of the catalogue", fix, row)
+    return tuple(rows)
+
+
+def _listed(scope: Scope, name: str, entry: Entry) -> Variable:
+    what, words = f"the choices of '{name}'", [item.text or "" for item in entry.items or []]
+    if words and all(word.isidentifier() and not scope.knows(word) for word in words):
+        fix = f"For named choices, give a table: {{catalogue: {{name: [{words[0]}, ...], cost: [2.5, ...]}}}}"
+        raise entry.error(f"{what} must be numbers", fix)
+    values = scope.numbers(entry, what)
+    if values.ndim != 1:
+        raise entry.error(f"{what} must be a list, not {describe(values.shape)}", "For example: [4, 6, 8]")
+    choices = tuple(np.unique(values).tolist())
+    if max(-choices[0], choices[-1]) > 1e300:
+        raise entry.error(f"{what} are too large", "Keep them below 1e300.")
+    return replace(_variable(name, "choices", choices[0], choices[-1]), choices=choices)
+
+
+def _ranged(scope: Scope, name: str, entry: Entry, keys: Keys) -> Variable:
+    what = f"variable '{name}'"
+    kind = keys["type"].choice("'type'", TYPES, _TYPE_SYNONYMS) if "type" in keys else "continuous"
+    if "bounds" in keys:
+        low, high = read_bounds(scope, keys["bounds"], what)
+    elif kind == "binary":
+        low, high = np.array(0.0), np.array(1.0)
+    else:
+        raise entry.error(f"{what} has no bounds", WHY_BOUNDS)
+    if kind != "continuous":
+        if kind == "binary" and (low.min() < 0 or high.max() > 1):
+            raise keys["bounds"].error(f"{what} is binary, so it is 0 or 1", "Remove 'bounds'.")
+        low, high = np.ceil(low - 1e-9) + 0.0, np.floor(high + 1e-9)
+        if (low > high).any():
+            raise keys["bounds"].error(f"no whole number lies within the bounds of {what}", "Widen them.")
+        if max(-low.min(), high.max()) > _MOST_CELLS:
+            raise keys["bounds"].error(
+                f"{what} cannot count beyond 1e15", "Narrow it, or make it continuous."
+            )
+    if "step" not in keys:
+        return _variable(name, "continuous" if kind == "continuous" else "integer", low, high)
+
+    step = scope.number(keys["step"], f"the step of {what}")
+    if step <= 0 or (kind != "continuous" and not step.is_integer()):
+        wanted = "a number" if kind == "continuous" else "a whole number"
+        raise keys["step"].error(f"the step of {what} cannot be {step:g}", f"Give {wanted} above zero.")
+    if float(max(-low.min(), high.max())) / _MOST_CELLS > step:
+        raise keys["step"].error(f"the step of {what} is too fine to count", "Remove 'step'.")
+    if step > (high - low).max() * (1 + 1e-9) > 0:
+        raise keys["step"].error(f"the step of {what} is wider than its bounds", "Use a smaller step.")
+    tops = [_last_step(first, last, step) for first, last in zip(low.ravel(), high.ravel(), strict=True)]
+    return replace(_variable(name, "step", low, np.reshape(tops, low.shape)), step=step)
+
+
+def _last_step(low: float, high: float, step: float) -> float:
+    """The top of the grid, in decimal arithmetic so that three steps of 0.1 give 0.3."""
+    steps = math.floor((high - low) / step + 1e-9)
+    return min(high, float(Decimal(str(low)) + steps * Decimal(str(step))))

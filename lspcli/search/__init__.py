@@ -1,1 +1,0 @@
-"""A `Problem` to a `Result`."""

@@ -1,0 +1,42 @@
+"""Evaluate every design of a small discrete problem."""
+
+import math
+
+import numpy as np
+
+from lspcli.evaluation import Evaluator, Points
+
+# Designs times their variables and constraints: about a second's work.
+_MOST_ELEMENTS = 3e7
+_BATCH = 20_000
+
+
+def is_small(evaluator: Evaluator) -> bool:
+    space = evaluator.space
+    if space.continuous.any():
+        return False
+    designs = math.prod(space.count.tolist())
+    width = space.size + len(evaluator.model.equality)
+    affordable = designs <= evaluator.remaining / 2 and (designs <= 1000 or not evaluator.opaque)
+    return designs == 1 or (affordable and designs * width <= _MOST_ELEMENTS)
+
+
+def census(evaluator: Evaluator, keep: int) -> Points:
+    """The best `keep` of all designs."""
+    space, tolerance = evaluator.space, evaluator.feasibility
+    counts = space.count.astype(np.int64)
+    strides = np.cumprod(np.concatenate([[1], counts]))
+    inner = max(1, int(np.searchsorted(strides, _BATCH, side="right")) - 1)
+    block = space.at_cells((np.arange(strides[inner])[:, None] // strides[:-1] % counts).astype(np.float64))
+    outer = np.arange(0, strides[-1], strides[inner])
+    best = Points.none(space.size)
+    for firsts in np.array_split(outer, max(1, min(len(outer), strides[-1] // _BATCH))):
+        x = np.tile(block, (len(firsts), 1, 1))
+        x[:, :, inner:] = space.at_cells((firsts[:, None] // strides[:-1] % counts).astype(np.float64))[
+            :, None, inner:
+        ]
+        points = evaluator(x.reshape(-1, space.size))
+        if len(best) == keep:
+            points = points[points.beats(best[-1:], tolerance)]
+        best = (best + points).ranked(tolerance)[:keep]
+    return best

@@ -1,0 +1,188 @@
+"""Local search over discrete variables, and over the branches of steps and conditions.
+
+A *pattern* is the cell of each discrete variable, followed by each switch of the smooth form.
+"""
+
+import numpy as np
+
+from lspcli.evaluation import Evaluator, Points, first_rows, row_keys
+from lspcli.model.arrays import Floats, Ints
+from lspcli.model.problem import breaches
+from lspcli.solvers.local.refine import held_form, refine_inputs, usual_effort
+
+_ALL_VALUES_UP_TO = 16
+_PROBES = 6
+_STRIDES = np.array([1, 2, 3, 5, 8, 16, 40, 100, 1000])
+
+
+class Patterns:
+    def __init__(self, evaluator: Evaluator, rng: np.random.Generator) -> None:
+        self._evaluator, self._rng = evaluator, rng
+        space = self._space = evaluator.space
+        self._mixed = bool(space.continuous.any())
+        self._columns = np.flatnonzero(space.discrete)
+        self.low, self.high = np.zeros(len(self._columns)), space.count[self._columns] - 1
+        self._switches = 0
+        if self._mixed:
+            form = self._form = held_form(evaluator)
+            self._switches = form.switches
+            self.low = np.concatenate([self.low, form.low[form.lifted :]])
+            self.high = np.concatenate([self.high, form.high[form.lifted :]])
+        self.size = len(self.low)
+        self._tried: set[bytes] = set()
+
+    def of(self, x: Floats) -> Floats:
+        cells = self._space.nearest_cells(x)[:, self._columns]
+        return np.hstack([cells, self._form.branches(x)]) if self._switches else cells
+
+    def designs(self, x: Floats, patterns: Floats) -> Floats:
+        """The design `x` with the discrete values of each pattern."""
+        cells = np.zeros((len(patterns), self._space.size))
+        cells[:, self._columns] = patterns[:, : len(self._columns)]
+        return np.where(self._space.discrete, self._space.at_cells(cells), x)
+
+    def _singles(self, pattern: Floats) -> tuple[Ints, Floats]:
+        """The changes of one element: where, and by how much."""
+        strides = np.union1d(np.arange(1, _ALL_VALUES_UP_TO), _STRIDES)
+        by = np.concatenate([strides, -strides])
+        new = pattern[:, None] + by
+        wanted = (self.high - self.low < _ALL_VALUES_UP_TO)[:, None] | np.isin(np.abs(by), _STRIDES)
+        where, which = np.nonzero(wanted & (new >= self.low[:, None]) & (new <= self.high[:, None]))
+        return where, by[which].astype(np.float64)
+
+    def _several(self, pattern: Floats, where: Ints, by: Floats, changes: int, count: int) -> Floats:
+        """Patterns with several changes at once: all pairs if they are few, or else mostly small changes."""
+        if changes == 2 and len(where) ** 2 <= 2 * count:
+            picks = np.array(np.triu_indices(len(where), 1))
+        else:
+            odds = np.cumsum(np.abs(by) ** -1.5)
+            picks = np.searchsorted(odds, self._rng.random((changes, count)) * odds[-1])
+        return changed(pattern, where[picks], by[picks])
+
+    def _exchanges(self, pattern: Floats, count: int) -> Floats:
+        first, second = np.triu_indices(self.size, 1)
+        useful = np.flatnonzero((pattern[first] != pattern[second]) & (self.high[first] == self.high[second]))
+        useful = self._rng.permutation(useful)[:count]
+        gap = pattern[second[useful]] - pattern[first[useful]]
+        moved = changed(pattern, np.array([first[useful], second[useful]]), np.array([gap, -gap]))
+        return np.clip(moved, self.low, self.high)
+
+    def around(self, centre: Points, depth: int, count: int, target: float = np.inf) -> Points:
+        """Designs that differ from `centre` by `depth` changes, with the continuous part solved again."""
+        pattern = self.of(centre.x)[0]
+        where, by = self._singles(pattern)
+        if not len(where):
+            return centre[:0]
+        count = int(max(4, min(count, self._evaluator.spare / 10)))
+        if self._mixed:
+            count = int(max(4, min(count, self._evaluator.spare / (50 * self._space.size))))
+        breadth = 20 * count if self._mixed else count
+        if depth == 1:
+            near = changed(pattern, where[None], by[None])
+        elif depth == 2:
+            near = np.concatenate(
+                [self._exchanges(pattern, breadth), self._several(pattern, where, by, 2, breadth)]
+            )
+        elif self._mixed:
+            near = self._several(pattern, where, by, depth, breadth)
+        else:
+            near = self._predicted(centre, pattern, where, by, breadth)
+        if not self._mixed:
+            return self._evaluator(self.designs(centre.x, near))
+        return self._solved(centre, pattern, near, count, target)
+
+    def _predicted(self, centre: Points, pattern: Floats, where: Ints, by: Floats, count: int) -> Floats:
+        """Three or four changes whose separate effects add up to a feasible design that is no worse."""
+        evaluator = self._evaluator
+        singles = np.concatenate([pattern[None], changed(pattern, where[None], by[None])])
+        values = evaluator.values(self.designs(centre.x, singles))
+        cost = np.append(values.cost[1:] - values.cost[0], 0.0)
+        excess = values.excess / evaluator.model.typical
+        effects = np.concatenate([excess[1:] - excess[0], 0 * excess[:1]])
+        where, by = np.append(where, 0), np.append(by, 0.0)
+        odds = np.cumsum(np.maximum(np.abs(by), 1) ** -1.5)
+        picks = np.searchsorted(odds, self._rng.random((4, 12 * count)) * odds[-1])
+        picks[3, ::2] = len(where) - 1
+        if centre.violation[0] <= evaluator.strict:
+            picks = picks[:, cost[picks].sum(axis=0) <= 1e-9 * abs(centre.cost[0])]
+        picks = picks[:, : 2_000_000 // (1 + excess.shape[1])]
+        expected = excess[0] + effects[picks[0]] + effects[picks[1]] + effects[picks[2]] + effects[picks[3]]
+        breach = np.where(evaluator.model.equality, np.abs(expected), np.maximum(expected, 0)).sum(axis=1)
+        picks = picks[:, np.argsort(breach, kind="stable")[: count // 2]]
+        return changed(pattern, where[picks], by[picks])
+
+    def _solved(self, centre: Points, pattern: Floats, near: Floats, count: int, target: float) -> Points:
+        """Refine the untried patterns: the smallest changes, and those that look best as they stand."""
+        near = near[first_rows(near)]
+        near = near[[key not in self._tried for key in row_keys(near).tolist()]]
+        if len(near) > count:
+            near = near[self._promising(centre, pattern, near, count)]
+        return self.settle(centre.x, near, target, pattern)
+
+    def inputs(self, x: Floats, patterns: Floats, old: Floats | None = None) -> Floats:
+        """The smooth form's inputs for `x` with each pattern. A switch as in `old` follows the design."""
+        inputs = held_form(self._evaluator).extend(self.designs(x, patterns))
+        if switches := self._switches:
+            forced = patterns[:, -switches:]
+            follows = False if old is None else forced == old[-switches:]
+            inputs[:, -switches:] = np.where(follows, inputs[:, -switches:], forced)
+        return inputs
+
+    def settle(self, x: Floats, patterns: Floats, target: float, old: Floats | None = None) -> Points:
+        """`x` with each of the patterns, and its continuous part solved again."""
+        if not len(patterns):
+            return Points.none(self._space.size)
+        if not self._mixed:
+            return self._evaluator(self.designs(x, patterns))
+        self._tried.update(row_keys(patterns).tolist())
+        effort = usual_effort(self._evaluator, 0.2, target)._replace(coarse=1e-4)
+        return refine_inputs(self._evaluator, self.inputs(x, patterns, old), effort).points
+
+    def _promising(self, centre: Points, pattern: Floats, near: Floats, count: int) -> Ints:
+        evaluator, space = self._evaluator, self._space
+        size = np.abs(near - pattern).sum(axis=1) + self._rng.random(len(near))
+        if not len(self._columns) or evaluator.spare < 20 * len(near):
+            return np.argsort(size)[:count]
+        x = np.concatenate([centre.x, self.designs(centre.x, near)])
+        points, values = evaluator.measure(x)
+        # What the continuous variables do not touch, solving for them again cannot mend.
+        moved = np.where(space.continuous, space.decode(self._rng.random((_PROBES, space.size))), x[:_PROBES])
+        others = evaluator.values(moved)
+        rigid = (values.excess[:_PROBES] == others.excess).all(axis=0)
+        broken = breaches(values.excess, evaluator.model.equality)
+        broken = np.where(broken > evaluator.feasibility * values.size, broken / evaluator.model.typical, 0.0)
+        stuck = broken[:, rigid].sum(axis=1)
+        hopeful = stuck[1:] <= stuck[0]
+        points = points[1:]
+        promise = points.breach.argsort().argsort()
+        if (values.cost[:_PROBES] == others.cost).all():
+            hopeful &= (points.cost <= centre.cost[0]) | (centre.violation[0] > evaluator.feasibility)
+        else:
+            promise = promise + points.cost.argsort().argsort()
+        rows = np.flatnonzero(hopeful)
+        ranks = np.minimum(size[rows].argsort().argsort(), promise[rows].argsort().argsort())
+        return rows[np.lexsort((ranks, stuck[1:][rows]))[:count]]
+
+    def climb(self, start: Points, count: int, deepest: int) -> tuple[Points, Points]:
+        """Move to the best neighbour until none is better. Gives the end, and the best designs seen."""
+        tolerance = self._evaluator.feasibility
+        centre, seen, depth = start, start, 1
+        while depth <= min(deepest, self.size):
+            target = centre.cost[0] if centre.violation[0] <= tolerance else np.inf
+            near = self.around(centre, depth, count, target)
+            near = near[near.order(tolerance)[:200]]
+            seen = (seen + near).ranked(tolerance)[:200]
+            margin = (1e-9 if self._mixed else 1e-14) * abs(centre.cost[0])
+            if len(near) and near[:1].beats(centre, tolerance, margin)[0]:
+                centre, depth = near[:1], 1
+            else:
+                depth += 1
+        return centre, seen.unique()
+
+
+def changed(pattern: Floats, where: Ints, by: Floats) -> Floats:
+    """A copy of `pattern` for each column of `where`. Of two changes to one element, the last counts."""
+    new = np.tile(pattern, (where.shape[1], 1))
+    for places, amounts in zip(where, by, strict=True):
+        new[np.arange(len(new)), places] = pattern[places] + amounts
+    return new

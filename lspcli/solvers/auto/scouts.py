@@ -1,0 +1,31 @@
+"""Choose the designs worth refining: those far from any better one are likely in a basin of their own."""
+
+import numpy as np
+
+from lspcli.evaluation import distances
+from lspcli.model.arrays import Floats, Ints
+
+_PIECE = 500
+
+
+def nearest_better(unit: Floats, visited: Floats) -> Floats:
+    """Each point's distance to the nearest that comes before it, or that has been `visited`."""
+    gaps = np.empty(len(unit))
+    for start in range(0, len(unit), _PIECE):
+        part = unit[start : start + _PIECE]
+        apart = distances(part, unit[: start + _PIECE])
+        apart[np.arange(apart.shape[1]) >= start + np.arange(len(part))[:, None]] = np.inf
+        gaps[start : start + _PIECE] = np.minimum(
+            apart.min(axis=1), distances(part, visited).min(axis=1, initial=np.inf)
+        )
+    return np.sqrt(gaps)
+
+
+def choose_scouts(unit: Floats, visited: Floats, count: int) -> tuple[Ints, Floats]:
+    """Rows of `unit`, which is ordered best first, and a first step for each that stays in its basin."""
+    unit = unit[:4000]
+    gaps = nearest_better(unit, visited)
+    # Between equally lonely designs, the better one is the more promising.
+    rows = np.argsort(-gaps * np.linspace(1.0, 0.5, len(unit)), kind="stable")[:count]
+    rows = rows[gaps[rows] > 1e-7]
+    return rows, np.clip(0.2 * gaps[rows], 1e-4, 0.2)

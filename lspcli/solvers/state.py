@@ -1,0 +1,92 @@
+"""Everything that a search knows between two iterations, as plain data."""
+
+import copy
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lspcli.evaluation import Points, Tally
+from lspcli.model.arrays import Ints
+from lspcli.model.result import Iteration, Snapshot
+
+
+class Level(NamedTuple):
+    """A design is under the level if it falls less short of feasibility, or as short and costs no more."""
+
+    shortfall: float = math.inf
+    cost: float = math.inf
+
+
+@dataclass(frozen=True)
+class Archive:
+    """The optima found so far.
+
+    `ties` are the designs within `tolerance` of the best, and `group` numbers the optimum that each
+    belongs to, so that a ridge can have many. `rise` is how much the cost changes near the best.
+    """
+
+    ties: Points
+    group: Ints
+    others: Points
+    tolerance: float = 0.0
+    rise: float = 0.0
+
+    @classmethod
+    def empty(cls, size: int) -> "Archive":
+        return cls(Points.none(size), np.empty(0, dtype=np.intp), Points.none(size))
+
+    @property
+    def best(self) -> float:
+        return float(self.ties.cost.min(initial=np.inf))
+
+    def is_reached(self, cost: float) -> bool:
+        """Whether `cost` is the best value, allowing for a design that has not been polished."""
+        return bool(
+            cost <= self.best + max(self.tolerance, min(1e-4 * self.rise, 1e-6 * abs(self.best))) < math.inf
+        )
+
+    def optima(self) -> Points:
+        """The best design of each optimum, best first."""
+        order = np.argsort(self.ties.cost, kind="stable")
+        return self.ties[order[np.sort(np.unique(self.group[order], return_index=True)[1])]]
+
+
+@dataclass
+class State:
+    """A step replaces fields and never changes an array in place, so `copy` need not go deep.
+
+    `points` is the acceptance set; it is empty between rounds. `memory` is the method's own.
+    `round_bests` holds the least cost that each finished round reached by itself.
+    """
+
+    rng: np.random.Generator
+    tally: Tally
+    points: Points
+    archive: Archive
+    memory: Any = None
+    level: Level = field(default_factory=Level)
+    round: int = 0
+    clusters: int = 1
+    round_bests: tuple[float, ...] = ()
+    last_new_optimum: int = 0
+    scouts: tuple[int, int] = (0, 0)
+    """How many scouts have been refined, and how many of them reached the best value by themselves."""
+    history: tuple[Iteration, ...] = ()
+    snapshots: tuple[Snapshot, ...] = ()
+    done: bool = False
+    exhaustive: bool = False
+    """Whether every design has been evaluated."""
+
+    @classmethod
+    def fresh(cls, size: int, seed: int) -> "State":
+        return cls(np.random.default_rng(seed), Tally.fresh(size), Points.none(size), Archive.empty(size))
+
+    def copy(self) -> "State":
+        rng = np.random.default_rng(0)
+        rng.bit_generator.state = self.rng.bit_generator.state
+        return replace(self, rng=rng, tally=copy.copy(self.tally), memory=copy.copy(self.memory))
+
+    def rounds_at_best(self) -> int:
+        return sum(map(self.archive.is_reached, self.round_bests))

@@ -1,1 +1,0 @@
-"""YAML and CSV to a `Problem`, with located errors."""

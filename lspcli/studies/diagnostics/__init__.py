@@ -1,0 +1,28 @@
+"""Read a search for the user: what was seen, and what to try."""
+
+from lspcli.model.result import Diagnostic
+from lspcli.studies.diagnostics import endings, faults, ground, optima, variables
+from lspcli.studies.diagnostics.findings import Findings
+
+__all__ = ["Findings", "diagnose"]
+
+# What decides whether the answer can be trusted comes first.
+_READERS = (
+    endings.infeasible,
+    endings.limit,
+    endings.vanishing,
+    endings.relaxed,
+    endings.still_improving,
+    faults.failed_analyses,
+    faults.undefined,
+    ground.fissure,
+    optima.several,
+    optima.close_local,
+    variables.freedom,
+    ground.small_feasible_region,
+)
+
+
+def diagnose(findings: Findings) -> list[Diagnostic]:
+    """The few evaluations that this takes are added to the state's tally."""
+    return [each for read in _READERS for each in read(findings)]

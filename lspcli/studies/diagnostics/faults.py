@@ -1,0 +1,41 @@
+"""Designs at which the model gave no answer."""
+
+from collections.abc import Iterator
+
+from lspcli.model.result import Diagnostic
+from lspcli.studies.diagnostics.findings import Findings
+from lspcli.studies.diagnostics.words import percent
+
+_MANY = 0.1
+_MOST_CAUSES = 5
+
+
+def failed_analyses(seen: Findings) -> Iterator[Diagnostic]:
+    causes = sorted(seen.problem.model.failures(), key=lambda cause: -cause[1])
+    for text, count in causes[:_MOST_CAUSES]:
+        designs = "1 design was" if count == 1 else f"{count:,} designs were"
+        yield Diagnostic("analysis_failed", f"{designs} rejected by a failure of {text}")
+    if rest := causes[_MOST_CAUSES:]:
+        count = sum(count for _, count in rest)
+        yield Diagnostic("analysis_failed", f"Rarer failures of the analyses rejected another {count:,}.")
+
+
+def undefined(seen: Findings) -> Iterator[Diagnostic]:
+    tally, model = seen.state.tally, seen.problem.model
+    if not tally.undefined or tally.undefined < _MANY * tally.judged:
+        return
+    culprit = model.culprit(tally.undefined_at)
+    if any(text.startswith(culprit + ":") for text, _ in model.failures()):
+        return
+    name = culprit if " " in culprit else f"'{culprit}'"
+    share = "all" if tally.undefined == tally.judged else percent(min(tally.undefined / tally.judged, 0.99))
+    causes = (
+        "a design that it cannot solve"
+        if culprit.startswith("analysis ")
+        else ("a root or logarithm of a negative number, a division by zero or an overflow")
+    )
+    yield Diagnostic(
+        "undefined",
+        f"The model was undefined at {share} of the designs tried, most often in {name}. "
+        f"Look for {causes}, and narrow the bounds to avoid it.",
+    )
