@@ -7,7 +7,7 @@ import math
 from dataclasses import fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def read_as(kind: Any, value: Any) -> Any:
         return value
     if kind == Floats:
         return np.array(read_as(list[float], value), dtype=np.float64)
-    if origin is UnionType:
+    if origin in (Union, UnionType):
         return read_as(next((each for each in args if each is type(value)), _widest(args)), value)
     if origin in (list, tuple) and isinstance(value, list):
         return origin(read_as(args[0], item) for item in value)
