@@ -11,6 +11,7 @@ from lspcli.cli.exits import Exit
 from lspcli.cli.files import check_outputs, write_file
 from lspcli.cli.flags import OUTPUT_PANEL, AllowCode, Format, Output, Quiet, accept, with_search_flags
 from lspcli.cli.output import Destination
+from lspcli.cli.require import Require, enforce, requirement
 from lspcli.cli.workers import Scheduler, Workers, chosen_pool
 from lspcli.model.errors import ProblemError
 from lspcli.model.options import Rule
@@ -39,6 +40,7 @@ def bench(
     paths: Paths,
     *,
     runs: Runs = "1",
+    require: Require = None,
     allow_code: AllowCode = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -54,15 +56,23 @@ def bench(
     """
     destination = Destination.choose(format, output, quiet)
     seeds = accept("--runs", runs, Rule(least=1, most=1_000_000, whole=True))
+    required = requirement(require)
     cases = [_case(file, allow_code) for file in _problem_files(paths)]
     inputs = [case.file for case in cases]
     inputs += [path for case in cases if case.problem for path in case.problem.inputs]
     check_outputs([destination.path, junit], inputs)
 
     with chosen_pool(workers, scheduler) as pool:
-        done = _run(cases, seeds, flags, pool, live=destination.shows_progress)
+        done = _run(cases, seeds, flags, required, pool, live=destination.shows_progress)
     _report(done, destination, junit)
-    raise typer.Exit(Exit.INTERRUPTED if done.interrupted else Exit.OK if done.passed else Exit.MISSED)
+    judged = [
+        (f"{score.case.name}, seed {run.seed}", run.assurance)
+        for score in done.scores
+        for run in score.runs
+        if run.status
+    ]
+    code = enforce(required, Exit.INTERRUPTED if done.interrupted else Exit.OK, judged)
+    raise typer.Exit(code or (Exit.OK if done.passed else Exit.MISSED))
 
 
 def _problem_files(paths: Sequence[str]) -> list[str]:
@@ -101,16 +111,22 @@ def _case(file: str, allow_code: bool) -> "Case":
 
 
 def _run(
-    cases: Sequence["Case"], seeds: int, flags: Mapping[str, Any], pool: "Pool", *, live: bool
+    cases: Sequence["Case"],
+    seeds: int,
+    flags: Mapping[str, Any],
+    required: str | None,
+    pool: "Pool",
+    *,
+    live: bool,
 ) -> "Bench":
     from lspcli.studies.bench import run_bench
 
     if not live:
-        return run_bench(cases, seeds, flags, pool=pool)
+        return run_bench(cases, seeds, flags, pool=pool, required=required)
     from lspcli.views.live import live_bench
 
     with live_bench(seeds * sum(case.problem is not None for case in cases)) as observe:
-        return run_bench(cases, seeds, flags, observe, pool)
+        return run_bench(cases, seeds, flags, observe, pool, required)
 
 
 def _report(done: "Bench", destination: Destination, junit: str | None) -> None:

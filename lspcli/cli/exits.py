@@ -9,6 +9,8 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     INFEASIBLE = 3
     LIMIT = 4
+    UNBOUNDED = 5
+    FAILED = 6
     INTERRUPTED = 130
 
 
@@ -16,5 +18,7 @@ BY_STATUS = {
     "converged": Exit.OK,
     "infeasible": Exit.INFEASIBLE,
     "limit": Exit.LIMIT,
+    "unbounded": Exit.UNBOUNDED,
+    "failed": Exit.FAILED,
     "interrupted": Exit.INTERRUPTED,
 }

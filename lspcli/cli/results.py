@@ -31,8 +31,8 @@ def named_file(flag: str, path: str | None) -> str | None:
 def deliver_result(
     problem: "Problem", result: "Result", feasibility: float, destination: Destination
 ) -> None:
+    from lspcli.views.claims import is_settled, outcome
     from lspcli.views.data import acceptance_csv, json_text
-    from lspcli.views.wording import outcome
 
     def table() -> "RenderableType":
         from lspcli.views.summary import summary
@@ -44,7 +44,7 @@ def deliver_result(
     )
     if destination.shows_table:
         return
-    if result.status != "converged":
+    if not is_settled(result):
         destination.note(outcome(result, feasibility))
     # CSV has no place for what the search noticed.
     if destination.format == "csv":

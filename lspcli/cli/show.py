@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lspcli.cli.exits import BY_STATUS
+from lspcli.cli.exits import BY_STATUS, Exit
 from lspcli.cli.files import check_outputs
 from lspcli.cli.flags import AllowCode, Format, Output, Quiet, accept, with_search_flags
 from lspcli.cli.output import Destination
+from lspcli.cli.require import Require, enforce, requirement
 from lspcli.cli.results import deliver_result
 from lspcli.cli.saved import read_run, reload
 from lspcli.model.errors import ProblemError
@@ -39,6 +40,7 @@ def show(
     *,
     iteration: IterationNumber = None,
     cluster: ClusterNumber = None,
+    require: Require = None,
     allow_code: AllowCode = False,
     format: Format = None,
     output: Output = None,
@@ -55,9 +57,12 @@ def show(
     number = None if cluster is None else accept("--cluster", cluster, _COUNT)
     if iteration is not None and "within" in flags:
         raise ProblemError("--iteration and --within each choose a set", "Give one of them.")
+    searches, required = number or "within" in flags, requirement(require)
+    if required and not searches:
+        fix = "Add --within or --cluster, or judge the run with: lsp solve --resume RUN --require " + required
+        raise ProblemError("--require judges a search, and this only shows what was saved", fix)
     saved = read_run(run)
     check_outputs([destination.path], [run])
-    searches = number or "within" in flags
     problem = reload(saved.origin, allow_code=allow_code).problem if searches else saved.outline.problem()
     options = replace(replace(saved.options, max_evals=None, max_time=None), **flags)
     result = saved.result
@@ -71,8 +76,8 @@ def show(
     if number:
         result = search_cluster(problem, options, clusters(problem.space, result.acceptance_set), number)
     deliver_result(problem, result, options.feasibility, destination)
-    if searches and (number or result.status != saved.result.status):
-        raise typer.Exit(BY_STATUS[result.status])
+    code = BY_STATUS[result.status] if number or result.status != saved.result.status else Exit.OK
+    raise typer.Exit(enforce(required, code, [(result.problem, result.assurance)]))
 
 
 def _deliver_stage(problem: "Problem", saved: "SavedRun", stage: "Stage", destination: Destination) -> None:

@@ -21,6 +21,7 @@ from lspcli.cli.flags import (
     with_search_flags,
 )
 from lspcli.cli.output import Destination
+from lspcli.cli.require import Require, enforce, requirement
 from lspcli.cli.results import Report, deliver_result, named_file
 from lspcli.cli.saved import Saver, check_replaceable, read_run, reload, write_run
 from lspcli.cli.workers import Scheduler, Workers, chosen_pool
@@ -66,6 +67,7 @@ def solve(
     file: File = None,
     *,
     set: Set = None,
+    require: Require = None,
     allow_code: AllowCode = False,
     format: Format = None,
     output: Output = None,
@@ -86,6 +88,7 @@ def solve(
     from lspcli.studies.solve import study
 
     destination, pair = Destination.choose(format, output, quiet), _pair(watch_pair)
+    required = requirement(require)
     plan = _plan(file, assignments("--set", set), resume, allow_code, flags)
     problem, options = plan.problem, plan.options
     inputs = [*([file] if file else []), *problem.inputs]
@@ -118,7 +121,7 @@ def solve(
 
         write_file(report, report_html(problem, result, options.feasibility))
         destination.note(f"Wrote {report}")
-    raise typer.Exit(BY_STATUS[result.status])
+    raise typer.Exit(enforce(required, BY_STATUS[result.status], [(result.problem, result.assurance)]))
 
 
 def _plan(

@@ -23,6 +23,7 @@ from lspcli.cli.flags import (
     with_search_flags,
 )
 from lspcli.cli.output import Destination
+from lspcli.cli.require import Require, enforce, requirement
 from lspcli.cli.results import Report, named_file
 from lspcli.cli.workers import Scheduler, Workers, chosen_pool
 from lspcli.model.errors import ProblemError
@@ -53,6 +54,7 @@ def sweep(
     *,
     vary: Vary,
     set: Set = None,
+    require: Require = None,
     allow_code: AllowCode = False,
     format: Format = None,
     output: Output = None,
@@ -69,6 +71,7 @@ def sweep(
     from lspcli.studies.sweep import run_sweep
 
     destination, settings = Destination.choose(format, output, quiet), assignments("--set", set)
+    required = requirement(require)
     name, values = _steps(vary)
     if name in settings:
         raise ProblemError(f"--set and --vary both give '{name}'", "Keep one of the two.")
@@ -87,7 +90,8 @@ def sweep(
 
         write_file(report, sweep_html(problems[0], done))
         destination.note(f"Wrote {report}")
-    raise typer.Exit(_exit(done))
+    runs = [(f"{name}={step.value:.10g}", step.result.assurance) for step in done.steps]
+    raise typer.Exit(enforce(required, _exit(done), runs))
 
 
 def _steps(texts: list[str]) -> tuple[str, list[float]]:
@@ -163,6 +167,8 @@ def _exit(done: "Sweep") -> Exit:
     statuses = {step.result.status for step in done.steps}
     if done.interrupted:
         return Exit.INTERRUPTED
-    if statuses == {"infeasible"}:
-        return Exit.INFEASIBLE
+    if "failed" in statuses:
+        return Exit.FAILED
+    if statuses <= {"infeasible", "unbounded"}:
+        return Exit.UNBOUNDED if "unbounded" in statuses else Exit.INFEASIBLE
     return Exit.LIMIT if "limit" in statuses else Exit.OK

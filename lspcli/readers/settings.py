@@ -17,7 +17,7 @@ from lspcli.readers.limits import MAX_STARTS
 from lspcli.readers.scope import Scope
 
 EXPECT_KEYS = ("status", "objective", "tolerance", "optima", "x")
-STATUSES = ("converged", "infeasible", "limit")
+STATUSES = ("converged", "infeasible", "unbounded", "limit", "failed")
 _COMMAND_LINE_ONLY = ("allow_code", "scheduler", "workers", "output", "format", "save", "resume", "report")
 
 

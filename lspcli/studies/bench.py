@@ -9,7 +9,7 @@ from lspcli.model.errors import ProblemError
 from lspcli.model.options import Options, settle_options
 from lspcli.model.problem import Expectation, Problem
 from lspcli.studies.solve import study
-from lspcli.studies.verdict import Verdict, judge
+from lspcli.studies.verdict import Verdict, judge, shortfall
 from lspcli.workers import Pool
 
 
@@ -69,8 +69,12 @@ def run_bench(
     flags: Mapping[str, Any],
     observe: Observer = lambda *_: None,
     pool: Pool | None = None,
+    required: str | None = None,
 ) -> Bench:
-    """Run each case with `runs` consecutive seeds. Ctrl-C keeps the runs that had finished."""
+    """Run each case with `runs` consecutive seeds. Ctrl-C keeps the runs that had finished.
+
+    A run that is less sure than the `required` assurance fails.
+    """
     scores = [Score(case) for case in cases]
     tasks = []
     for score in scores:
@@ -82,7 +86,9 @@ def run_bench(
     try:
         for score, _ in tasks:
             observe(score.case, None)
-            score.runs.append(next(verdicts))
+            verdict = next(verdicts)
+            failure = verdict.failure or shortfall(verdict.assurance, required)
+            score.runs.append(replace(verdict, failure=failure))
             observe(score.case, score.runs[-1])
     except KeyboardInterrupt:
         return Bench(scores, interrupted=True)

@@ -25,6 +25,11 @@ class Step:
     result: Result
     jump: bool = False
 
+    @property
+    def solved(self) -> bool:
+        """Whether it has a best design to list. That of an unbounded step is only one along the way."""
+        return bool(self.result.optima) and self.result.status != "unbounded"
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -56,7 +61,10 @@ def run_sweep(
     try:
         for wave in _waves(len(values)):
             tasks = [
-                Task(problems[at], options, [] if first else [steps[at - 1].result]) for at, first in wave
+                Task(
+                    problems[at], options, [] if first or _is_lost(steps[at - 1]) else [steps[at - 1].result]
+                )
+                for at, first in wave
             ]
             for (at, _), result in zip(wave, pool.imap(solve_step, tasks), strict=True):
                 steps[at] = Step(values[at], problems[at], result)
@@ -75,6 +83,11 @@ def _waves(count: int) -> Iterator[list[tuple[int, bool]]]:
         yield [(at, offset == 0) for at in range(offset, count, length)]
 
 
+def _is_lost(step: Step) -> bool:
+    """Such a step has nothing to teach its neighbours, or to learn from them."""
+    return step.result.status in ("unbounded", "failed")
+
+
 def _compare_neighbours(steps: dict[int, Step], options: Options) -> None:
     """Follow each optimum into the steps beside it. Ending worse marks a jump, and better, a missed basin."""
     pending = [(at, at + side) for at in steps for side in (-1, 1) if at + side in steps]
@@ -82,6 +95,8 @@ def _compare_neighbours(steps: dict[int, Step], options: Options) -> None:
     solved_again = set()
     while pending:
         source, at = pair = pending.pop()
+        if _is_lost(steps[at]) or _is_lost(steps[source]):
+            continue
         step, neighbour = steps[at], steps[source].result
         result, outcome = follow(step.problem, options, step.result, neighbour)
         worse[pair] = outcome == "worse"
@@ -92,5 +107,5 @@ def _compare_neighbours(steps: dict[int, Step], options: Options) -> None:
             pending += [each for each in worse if at in each and each not in pending]
         steps[at] = replace(step, result=result)
     for (source, at), jumped in worse.items():
-        if jumped:
+        if jumped and not (_is_lost(steps[at]) or _is_lost(steps[source])):
             steps[max(source, at)] = replace(steps[max(source, at)], jump=True)

@@ -1,6 +1,6 @@
 """Whether a run met its expectation. The result is not taken at its word: designs are evaluated again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lspcli.model.problem import Expectation, Problem
 from lspcli.model.result import Design, Result
@@ -24,10 +24,34 @@ class Verdict:
     evaluations: int | None = None
     seconds: float | None = None
     failure: str = ""
+    assurance: str | None = None
+
+
+def shortfall(assurance: str | None, required: str | None) -> str:
+    """Why a run is not as sure as `--require` asks, or nothing if it is."""
+    if required is None or assurance in (required, "proved"):
+        return ""
+    return f"the assurance is {assurance or 'unknown'}, but --require asks for {required}"
 
 
 def judge(problem: Problem, expectation: Expectation, result: Result, feasibility: float) -> Verdict:
+    verdict = Verdict(
+        result.seed,
+        result.status,
+        evaluations=result.evaluations,
+        seconds=result.seconds,
+        failure=_wrong_status(expectation, result),
+        assurance=result.assurance,
+    )
+    if result.status == "failed":
+        # A model that has stopped answering cannot be asked again.
+        return verdict
     objective = _feasible_objective(problem, result.best, feasibility)
+    failure = verdict.failure or _false_report(expectation, result, objective)
+    if result.status == "unbounded":
+        # Its best design is only one along the way, so there is no gap and no optimum.
+        return replace(verdict, objective=objective, optima=0, failure=failure)
+
     target = objective if expectation.objective is None else expectation.objective
     gap, optima = None, []
     if objective is not None and target is not None:
@@ -37,18 +61,14 @@ def judge(problem: Problem, expectation: Expectation, result: Result, feasibilit
             if value is not None and _gap(problem, value, target) <= expectation.tolerance:
                 optima.append(design)
 
-    failure = _wrong_status(expectation, result) or _false_report(expectation, result, objective)
     if not failure and gap is not None and gap > expectation.tolerance:
         failure = f"reached {objective:.12g}, expected {target:.12g}"
-    return Verdict(
-        result.seed,
-        result.status,
-        objective,
-        None if expectation.objective is None else gap,
-        len(optima),
-        result.evaluations,
-        result.seconds,
-        failure or _wrong_optima(expectation, optima),
+    return replace(
+        verdict,
+        objective=objective,
+        gap=None if expectation.objective is None else gap,
+        optima=len(optima),
+        failure=failure or _wrong_optima(expectation, optima),
     )
 
 

@@ -4,6 +4,7 @@ from rich.console import Group, RenderableType
 
 from lspcli.model.problem import Problem
 from lspcli.model.result import Result
+from lspcli.views.claims import design_title, found_feasible, grounds, headline, is_settled
 from lspcli.views.constraints import binding
 from lspcli.views.designs import design_table
 from lspcli.views.numbers import counted, number
@@ -11,17 +12,19 @@ from lspcli.views.optima import GlobalOptima, LocalOptima
 from lspcli.views.prices import prices
 from lspcli.views.sets import RangeBars, most_different, parts_table
 from lspcli.views.terminal import aside, bullet, heading, sections, text, title
-from lspcli.views.wording import effort, found_feasible, grounds, headline
+from lspcli.views.wording import effort
 
-_COLOURS = {"converged": "green", "infeasible": "red", "limit": "yellow", "interrupted": "yellow"}
+_BAD_NEWS = ("infeasible", "unbounded", "failed")
 
 
 def summary(problem: Problem, result: Result, feasibility: float) -> RenderableType:
+    colour = "green" if is_settled(result) else "red" if result.status in _BAD_NEWS else "yellow"
+    tied = len(result.optima) > 1 and result.status != "unbounded"
     return sections(
         title(problem),
-        text(headline(result, feasibility), f"bold {_COLOURS[result.status]}"),
+        text(headline(result, feasibility), f"bold {colour}"),
         _best(problem, result, feasibility),
-        GlobalOptima(problem.space, result.optima) if len(result.optima) > 1 else None,
+        GlobalOptima(problem.space, result.optima) if tied else None,
         *_within(problem, result),
         binding(problem, result.constraints, feasibility),
         prices(problem, result),
@@ -32,15 +35,14 @@ def summary(problem: Problem, result: Result, feasibility: float) -> RenderableT
 
 
 def _best(problem: Problem, result: Result, feasibility: float) -> RenderableType:
-    if not found_feasible(result, feasibility):
-        return design_table(problem.space, result.best, "Closest design")
-    accepted = result.acceptance_set
-    if len(accepted.points) < 2 or accepted.margin is not None:
-        return design_table(problem.space, result.best, "Best design")
+    accepted, header = result.acceptance_set, design_title(result, feasibility)
+    has_set = found_feasible(result, feasibility) and result.status != "unbounded"
+    if not has_set or len(accepted.points) < 2 or accepted.margin is not None:
+        return design_table(problem.space, result.best, header)
     side = "at most" if result.sense == "minimize" else "at least"
     designs = counted(len(accepted.points), "feasible design")
     return Group(
-        design_table(problem.space, result.best, "Best design", accepted.ranges),
+        design_table(problem.space, result.best, header, accepted.ranges),
         aside(f"Acceptance set: {designs} with an objective of {side} {number(accepted.level)}"),
     )
 

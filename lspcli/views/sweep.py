@@ -10,11 +10,17 @@ from rich.text import Text
 from lspcli.model.problem import Problem
 from lspcli.studies.sweep import Step, Sweep
 from lspcli.views.numbers import aligned, counted, duration, number
-from lspcli.views.sweep_data import design_columns, objectives
+from lspcli.views.sweep_data import design_columns, objectives, remark
 from lspcli.views.terminal import GAP, aside, figures, heading, rest, sections, table, text, title
 
 _LEAST_PLOT, _WIDEST_PLOT = 16, 30
-_COLOURS = {"infeasible": "red", "limit": "yellow", "jump": "magenta"}
+_COLOURS = {"limit": "yellow", "unconfirmed": "yellow", "jump": "magenta"}
+_MEANINGS = {
+    "limit": "the step's search was cut short, so a better design may exist.",
+    "unconfirmed": "the step's search did not confirm its best, so a better design may exist.",
+    "unbounded": "the objective improves without end, so there is no optimum.",
+    "failed": "the model stopped answering, so a better design may exist.",
+}
 
 
 def sweep_summary(problem: Problem, sweep: Sweep) -> RenderableType:
@@ -22,8 +28,8 @@ def sweep_summary(problem: Problem, sweep: Sweep) -> RenderableType:
     remarks = []
     if any(step.jump for step in sweep.steps):
         remarks.append(aside("jump: the optimum is in another basin than on the row above."))
-    if any(step.result.status == "limit" for step in sweep.steps):
-        remarks.append(aside("limit: the step's search was cut short, so a better design may exist."))
+    seen = set(map(remark, sweep.steps))
+    remarks += [aside(f"{word}: {meaning}") for word, meaning in _MEANINGS.items() if word in seen]
     return sections(
         title(problem),
         Group(heading(f"The {extreme} as {sweep.vary} changes"), _Steps(sweep), *remarks)
@@ -58,15 +64,14 @@ class _Steps:
             shown.append(column)
         shown.sort(key=lambda column: list(columns).index(column[0]))
         plot = _plot(values, max(2, min(_LEAST_PLOT + room, _WIDEST_PLOT)), options.ascii_only)
-        marks = [text(note, _COLOURS[note.split(",")[0]] if note else "") for note in notes]
+        marks = [text(note, _COLOURS.get(note.split(",")[0], "red")) for note in notes]
         parts: list[list[Any]] = [*first, ["", *plot], *shown, *([["", *marks]] if any(notes) else [])]
         yield table([figures(part[0]) for part in parts], zip(*(part[1:] for part in parts), strict=True))
         yield from rest(len(columns) - len(shown), "more values of each design")
 
 
 def _note(step: Step) -> str:
-    status = step.result.status
-    return ", ".join([status] * (status != "converged") + ["jump"] * step.jump)
+    return ", ".join(filter(None, [remark(step), "jump" * step.jump]))
 
 
 def _brief(value: Any, digits: int = 5) -> str:

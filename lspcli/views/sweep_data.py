@@ -3,9 +3,20 @@
 from typing import Any
 
 from lspcli.studies.sweep import Step, Sweep
+from lspcli.views.claims import is_settled
 from lspcli.views.data import csv_text, flat, json_text
 
-_KEPT = ("status", "best", "optima", "constraints", "bounds", "evaluations", "diagnostics")
+_KEPT = (
+    "status",
+    "assurance",
+    "proof",
+    "best",
+    "optima",
+    "constraints",
+    "bounds",
+    "evaluations",
+    "diagnostics",
+)
 
 
 def sweep_json(sweep: Sweep) -> str:
@@ -21,26 +32,35 @@ def _step(step: Step) -> dict[str, Any]:
 
 
 def design_columns(sweep: Sweep) -> dict[str, list[Any]]:
-    """Each variable at each step, or `None`: a step may be infeasible, and a vector's size may vary."""
+    """Each variable at each step, or `None`: a step may have no optimum, and a vector's size may vary."""
     columns: dict[str, list[Any]] = {}
     for at, step in enumerate(sweep.steps):
         space = step.problem.space
         for name, value in zip(space.columns, flat(space, step.result.best), strict=True):
             if name != sweep.vary:
-                columns.setdefault(name, [None] * len(sweep.steps))[at] = (
-                    value if step.result.optima else None
-                )
+                columns.setdefault(name, [None] * len(sweep.steps))[at] = value if step.solved else None
     return columns
 
 
 def objectives(sweep: Sweep) -> list[float | None]:
-    return [step.result.best.objective if step.result.optima else None for step in sweep.steps]
+    return [step.result.best.objective if step.solved else None for step in sweep.steps]
 
 
 def sweep_csv(sweep: Sweep) -> str:
     columns = design_columns(sweep)
     rows = (
-        [step.value, *values, objective, step.result.status, int(step.jump), step.result.evaluations]
+        [step.value, *values, objective, *_standing(step)]
         for step, objective, *values in zip(sweep.steps, objectives(sweep), *columns.values(), strict=True)
     )
-    return csv_text([sweep.vary, *columns, "objective", "status", "jump", "evaluations"], rows)
+    return csv_text([sweep.vary, *columns, "objective", "status", "jump", "evaluations", "assurance"], rows)
+
+
+def _standing(step: Step) -> list[Any]:
+    return [step.result.status, int(step.jump), step.result.evaluations, step.result.assurance]
+
+
+def remark(step: Step) -> str:
+    """A word for a step that has no answer to rely on, or else nothing."""
+    if is_settled(step.result):
+        return ""
+    return "unconfirmed" if step.result.status == "converged" else step.result.status

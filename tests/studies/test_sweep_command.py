@@ -58,7 +58,7 @@ def test_a_sweep_equals_independent_solves_with_fewer_evaluations(lsp, repositor
 def test_infeasible_steps_are_rows_and_limits_are_for_each_step(lsp, disc):
     ran = lsp("sweep", disc, "--vary", "r=-2:8:3", "--format", "csv", "--max-evals", 20_000)
     rows = list(csv.DictReader(io.StringIO(ran.out)))
-    assert list(rows[0]) == ["r", "x", "y", "objective", "status", "jump", "evaluations"]
+    assert list(rows[0]) == ["r", "x", "y", "objective", "status", "jump", "evaluations", "assurance"]
     assert (rows[0]["status"], rows[0]["objective"], rows[0]["x"]) == ("infeasible", "", "")
     assert [float(row["objective"]) for row in rows[1:]] == approx([-math.sqrt(6), -4])
     assert all(int(row["evaluations"]) <= 20_000 for row in rows)

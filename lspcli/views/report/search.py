@@ -4,11 +4,12 @@ import numpy as np
 
 from lspcli.model.problem import Problem
 from lspcli.model.result import Result
+from lspcli.views.claims import design_title, grounds, headline
 from lspcli.views.report import answer
 from lspcli.views.report.fit import curves
 from lspcli.views.report.page import page
 from lspcli.views.report.sets import sets
-from lspcli.views.wording import effort, found_feasible, grounds, headline
+from lspcli.views.wording import effort
 
 _SCRIPTS = ("sets", "matrix", "table", "history", "explorer", "fit", "search")
 _MOST_HISTORY = 4_000
@@ -33,7 +34,7 @@ def report_html(problem: Problem, result: Result, feasibility: float) -> str:
         _SCRIPTS,
         data,
         result=result,
-        feasible=found_feasible(result, feasibility),
+        design_title=design_title(result, feasibility),
         headline=headline(result, feasibility),
         grounds=grounds(result, feasibility),
         effort=effort(result),

@@ -1,10 +1,12 @@
 """The report of a sweep: the optimum and its design against the constant."""
 
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lspcli.model.problem import Problem
+from lspcli.views.claims import is_settled
 from lspcli.views.data import flat
 from lspcli.views.numbers import counted, duration, number
 from lspcli.views.report.answer import Table
@@ -25,11 +27,12 @@ def sweep_html(problem: Problem, sweep: "Sweep") -> str:
     moving = sorted(columns, key=lambda column: -column["travel"])[:_MOST_VARIABLES]
     plotted = [column["title"] for column in moving[:_PLOTTED]]
     kept = [column for column in columns if column["title"] in {each["title"] for each in moving}]
-    objectives = [step.result.best.objective if step.result.optima else None for step in steps]
+    objectives = [step.result.best.objective if step.solved else None for step in steps]
     rows = [
         [
             number(step.value),
             _remark(step),
+            step.result.assurance or "",
             _cell(objectives[i]),
             *(_cell(each["values"][i]) for each in kept),
         ]
@@ -49,10 +52,14 @@ def sweep_html(problem: Problem, sweep: "Sweep") -> str:
         ("sweep",),
         data,
         sweep=sweep,
+        settled=all(is_settled(step.result) for step in steps) and not sweep.interrupted,
+        assurances=_assurances(steps),
         headline=_headline(sweep, objectives),
         effort=f"{counted(len(steps), 'step')}, {counted(sweep.evaluations, 'evaluation')}, "
         + duration(sweep.seconds),
-        steps=Table([sweep.vary, "Status", "Objective", *(each["title"] for each in kept)], rows, note),
+        steps=Table(
+            [sweep.vary, "Status", "Assurance", "Objective", *(each["title"] for each in kept)], rows, note
+        ),
     )
 
 
@@ -61,7 +68,7 @@ def _columns(steps: list["Step"]) -> list[dict[str, Any]]:
     columns: dict[str, dict[str, Any]] = {}
     shares: dict[str, list[float]] = {}
     for position, step in enumerate(steps):
-        if not step.result.optima:
+        if not step.solved:
             continue
         space = step.problem.space
         variables = [variable for variable in space.variables for _ in range(variable.size)]
@@ -85,6 +92,8 @@ def _headline(sweep: "Sweep", objectives: list[float | None]) -> str:
     solved = [
         (step.value, each) for step, each in zip(sweep.steps, objectives, strict=True) if each is not None
     ]
+    if not solved and any(step.result.status == "unbounded" for step in sweep.steps):
+        return f"{lead}No optimum was found at any value of {sweep.vary}."
     if not solved:
         return f"{lead}No feasible design was found at any value of {sweep.vary}."
     extreme = "minimum" if sweep.sense == "minimize" else "maximum"
@@ -94,6 +103,13 @@ def _headline(sweep: "Sweep", objectives: list[float | None]) -> str:
     if len(solved) == 1:
         return f"{lead}The {extreme} found is {ends[0]}"
     return f"{lead}The {extreme} found goes from {ends[0]} to {ends[1]}"
+
+
+def _assurances(steps: list["Step"]) -> str:
+    """How sure the steps that converged are, such as '3 proved, 1 not confirmed'."""
+    words = {"proved": "proved", "repeated": "found again", "unconfirmed": "not confirmed"}
+    counts = Counter(str(step.result.assurance) for step in steps if step.result.status == "converged")
+    return ", ".join(f"{counts[key]:,} {word}" for key, word in words.items() if key in counts)
 
 
 def _remark(step: "Step") -> str:
