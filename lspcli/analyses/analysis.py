@@ -19,11 +19,22 @@ class Analysis(ABC):
     no other point is NaN in its first element. A point's result does not depend on the rest of its batch.
     """
 
+    exact: bool = False
+    """Whether it has `tangents`."""
+
     def __init__(self, name: str, location: Location) -> None:
         self.name, self.location = name, location
 
     @abstractmethod
     def __call__(self, *args: Floats) -> Floats: ...
+
+    def tangents(self, args: Sequence[Floats], moves: Sequence[Floats | None]) -> Floats:
+        """The exact derivatives (outputs, directions, batch) along several directions at once.
+
+        An argument's move is (*its shape, directions, batch), or None if it does not vary. A move too may
+        have a batch of 1. A rejected point is NaN throughout.
+        """
+        raise NotImplementedError
 
     def vet(self, *args: Floats) -> None:  # noqa: B027
         """Raise a `ProblemError` for a fault that these designs, spread over the bounds, all share."""
@@ -41,6 +52,30 @@ def in_pieces(function: Callable[..., Floats], args: Sequence[Floats], elements:
             for at in range(0, count, piece)
         ]
     return np.concatenate(parts).T
+
+
+def tangents_in_pieces(
+    function: Callable[[Sequence[Floats], Sequence[Floats | None], int], Floats],
+    args: Sequence[Floats],
+    moves: Sequence[Floats | None],
+    elements: int,
+    each_direction: int,
+) -> Floats:
+    """Like `in_pieces`, where each point needs room for `each_direction` more in each direction.
+
+    `function` takes the arguments, the moves as (batch, directions, *shape) and the number of directions.
+    All have one batch size. It gives (batch, directions, outputs).
+    """
+    given = [np.moveaxis(move, -2, 0) for move in moves if move is not None]
+    directions = max(map(len, given), default=0)
+
+    def piece(*rows: Floats) -> Floats:
+        count = max(map(len, rows))
+        spread = (np.broadcast_to(each, (count, *each.shape[1:])) for each in rows)
+        values = [next(spread) for _ in args]
+        return function(values, [None if move is None else next(spread) for move in moves], directions)
+
+    return in_pieces(piece, [*args, *given], elements + directions * each_direction)
 
 
 def times(rows: Floats, matrix: Floats) -> Floats:

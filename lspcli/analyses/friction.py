@@ -20,6 +20,9 @@ class Friction(Protocol):
     def resistance(self, rate: Floats, *prepared: Floats) -> tuple[Floats, Floats]:
         """The loss per unit flow and the loss's slope, at positive flows `rate` (points, links)."""
 
+    def sensitivity(self, rate: Floats, length: Floats, diameter: Floats, roughness: Floats) -> list[Floats]:
+        """The derivatives of the loss per unit flow by each pipe's length, diameter and roughness."""
+
 
 @dataclass(frozen=True)
 class HazenWilliams:
@@ -36,6 +39,12 @@ class HazenWilliams:
     def resistance(self, rate: Floats, *prepared: Floats) -> tuple[Floats, Floats]:
         ratio = prepared[0] * rate ** (self.flow_exponent - 1)
         return ratio, self.flow_exponent * ratio
+
+    def sensitivity(self, rate: Floats, length: Floats, diameter: Floats, roughness: Floats) -> list[Floats]:
+        alpha, beta = self.flow_exponent, self.diameter_exponent
+        per_length = self.coefficient * rate[:, None] ** (alpha - 1) / (roughness**alpha * diameter**beta)
+        ratio = per_length * length
+        return [per_length, -beta * ratio / diameter, -alpha * ratio / roughness]
 
 
 @dataclass(frozen=True)
@@ -63,14 +72,42 @@ class DarcyWeisbach:
         scale = scale * rate[:, None]
         return (scale * factor).sum(axis=1), (scale * (2 * factor + reynolds * change)).sum(axis=1)
 
+    def sensitivity(self, rate: Floats, length: Floats, diameter: Floats, roughness: Floats) -> list[Floats]:
+        scale, reynolds_per_flow, wall = self.prepare(np.ones(1), diameter, roughness)
+        scale, reynolds = scale * rate[:, None], reynolds_per_flow * rate[:, None]
+        (factor, change), by_wall = _friction_factor(reynolds, wall), _factor_by_wall(reynolds, wall)
+        return [
+            scale * factor,
+            -scale * length * (5 * factor + reynolds * change + wall * by_wall) / diameter,
+            scale * length * by_wall / (3.7 * diameter),
+        ]
+
+
+def _swamee_jain(reynolds: Floats, wall: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """f, its derivative by the Reynolds number, and its logarithm's argument and value.
+
+    Slower flow is taken to be just turbulent.
+    """
+    turbulent = np.maximum(reynolds, _TURBULENT)
+    viscous = 5.74 * turbulent**-0.9
+    argument = wall + viscous
+    logarithm = np.log(argument)
+    factor = (0.5 * math.log(10) / logarithm) ** 2
+    return factor, 1.8 * factor * viscous / (logarithm * argument * turbulent), argument, logarithm
+
+
+def _factor_by_wall(reynolds: Floats, wall: Floats) -> Floats:
+    """The derivative of f by `wall`. The cubic feels it through the value and slope at its turbulent end."""
+    factor, change, argument, logarithm = _swamee_jain(reynolds, wall)
+    value, slope = -2 * factor / (logarithm * argument), -change * (3 / logarithm + 1) / argument
+    width = _TURBULENT - _LAMINAR
+    t = np.clip((reynolds - _LAMINAR) / width, 0, 1)
+    return t**2 * ((3 - 2 * t) * value + (t - 1) * width * slope)
+
 
 def _friction_factor(reynolds: Floats, wall: Floats) -> tuple[Floats, Floats]:
     """f and its derivative by the Reynolds number."""
-    turbulent = np.maximum(reynolds, _TURBULENT)
-    viscous = 5.74 * turbulent**-0.9
-    logarithm = np.log(wall + viscous)
-    factor = (0.5 * math.log(10) / logarithm) ** 2
-    change = 1.8 * factor * viscous / (logarithm * (wall + viscous) * turbulent)
+    factor, change, _, _ = _swamee_jain(reynolds, wall)
     slow = reynolds < _TURBULENT
     if not slow.any():
         return factor, change

@@ -6,10 +6,12 @@ usual form has one per junction, and a pipe without flow needs no special care.
 """
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from lspcli.analyses.analysis import Analysis, in_pieces, solve_each, times
+from lspcli.analyses.analysis import Analysis, in_pieces, solve_each, tangents_in_pieces, times
 from lspcli.analyses.friction import GRAVITY, Friction
 from lspcli.analyses.loops import Loops, find_loops
 from lspcli.model.arrays import Floats, Ints, Mask
@@ -21,6 +23,21 @@ _BALANCED = 1e-16
 # A link that carries less than this share of another's flow at the same loss counts as closed.
 _NEGLIGIBLE = 1e-13
 _LEAST_FLOW = 1e-30
+# A loss has no slope at zero flow, so derivatives take a link to carry at least this share of the greatest
+# flow. More would bias them, and less would leave a still loop's equations to rounding.
+_STILL = 1e-10
+# The minor loss is this times K * Q**2 / D**4.
+_FITTING = 8 / (math.pi**2 * GRAVITY)
+
+
+class _Solution(NamedTuple):
+    out: Floats
+    bore: Floats
+    """The diameters, with a stand-in for zero."""
+    parts: list[Floats]
+    """The minor losses' factors, and then what the friction law has prepared."""
+    closed: Mask
+    trees: list[tuple[Loops, Ints]]
 
 
 class Network(Analysis):
@@ -31,24 +48,30 @@ class Network(Analysis):
     reservoirs. A link is left out if it is `closed` or has a diameter of zero.
     """
 
+    exact = True
+
     def __init__(
         self, name: str, location: Location, ends: Ints, closed: Mask, tree: Loops, friction: Friction
     ) -> None:
         super().__init__(name, location)
         self._ends, self._closed, self._tree, self._friction = ends, closed, tree, friction
+        self._room = tree.loops.size + 10 * len(ends)
 
     def __call__(self, *args: Floats) -> Floats:
-        return in_pieces(self._solve, args, self._tree.loops.size + 10 * len(self._ends))
+        return in_pieces(lambda *rows: self._solve(*rows).out, args, self._room)
+
+    def tangents(self, args: Sequence[Floats], moves: Sequence[Floats | None]) -> Floats:
+        return tangents_in_pieces(self._differentiate, args, moves, self._room, 4 * len(self._ends))
 
     def _solve(
         self, length: Floats, diameter: Floats, roughness: Floats, minor: Floats, demand: Floats, head: Floats
-    ) -> Floats:
+    ) -> _Solution:
         count = max(len(each) for each in (length, diameter, roughness, minor, demand, head))
         # Rounding may leave a pipe that should have no length with a negative one.
         valid = ((length >= -1e-9 * length.sum(axis=1, keepdims=True)) & (diameter >= 0)).all(axis=(1, 2))
         closed = self._closed | ((diameter == 0) & (length > 0)).any(axis=1)
         bore = np.where(diameter == 0, 1.0, diameter)
-        parts = [8 / (math.pi**2 * GRAVITY) * minor / bore[:, 0] ** 4]
+        parts = [_FITTING * minor / bore[:, 0] ** 4]
         parts += self._friction.prepare(length, bore, roughness)
         parts = [_spread(part, count) for part in parts]
         demand, head = _spread(demand, count), _spread(head, count)
@@ -62,13 +85,58 @@ class Network(Analysis):
         linear = np.where(closed, 1.0, loss / capacity)
 
         out = np.full((count, len(self._ends) + demand.shape[1]), np.nan)
-        for tree, rows in self._trees(closed, valid, head.shape[1]):
+        trees = self._trees(closed, valid, head.shape[1])
+        for tree, rows in trees:
             shut = closed[rows][:, tree.chords]
             out[rows] = self._balance(
                 tree, shut, linear[rows], demand[rows], head[rows], [part[rows] for part in parts]
             )
         out[~np.isfinite(out).all(axis=1)] = np.nan
+        return _Solution(out, bore, parts, closed, trees)
+
+    def _differentiate(
+        self, args: Sequence[Floats], moves: Sequence[Floats | None], directions: int
+    ) -> Floats:
+        """A move unbalances the loops, and one Newton step at the solution balances them again."""
+        solved, links = self._solve(*args), len(self._ends)
+        count, flow = len(solved.out), solved.out[:, :links]
+        rate = np.maximum(np.abs(flow), _STILL * np.abs(flow).max(axis=1, keepdims=True) + _LEAST_FLOW)
+        slope = self._resistance(rate, solved.parts)[1]
+        held = np.zeros((count, directions, links))
+        for by, move in zip(self._sensitivities(rate, args, solved), moves, strict=False):
+            if move is not None:
+                change = by[:, None] * move
+                held += flow[:, None] * (change.sum(axis=2) if change.ndim > held.ndim else change)
+        demand, head = (
+            np.zeros((count, directions, arg.shape[1])) if move is None else move
+            for arg, move in zip(args[4:], moves[4:], strict=True)
+        )
+
+        out = np.full((count, directions, solved.out.shape[1]), np.nan)
+        for tree, rows in solved.trees:
+            slopes, shift = slope[rows, None], demand[rows] @ tree.paths
+            imbalance = (held[rows] + slopes * shift) @ tree.loops.T - head[rows] @ tree.drop
+            shut = solved.closed[rows][:, tree.chords]
+            shift -= _loop_flows(tree, shut, slope[rows], imbalance.mT).mT @ tree.loops
+            heads = head[rows][:, :, tree.source] - (held[rows] + slopes * shift) @ tree.paths.T
+            out[rows] = np.concatenate([shift, heads], axis=2)
+        out[np.isnan(flow[:, 0])] = np.nan
         return out
+
+    def _sensitivities(self, rate: Floats, args: Sequence[Floats], solved: _Solution) -> list[Floats]:
+        """The derivatives of the loss per unit flow by length, diameter, roughness and minor loss."""
+        length, diameter, roughness = args[:3]
+        by_length, by_diameter, by_roughness = self._friction.sensitivity(
+            rate, length, solved.bore, roughness
+        )
+        first = solved.bore[:, 0]
+        by_diameter[:, 0] -= 4 * solved.parts[0] * rate / first
+        return [
+            by_length,
+            np.where(diameter == 0, 0.0, by_diameter),
+            by_roughness,
+            _FITTING * rate / first**4,
+        ]
 
     def _trees(self, closed: Mask, valid: Mask, reservoirs: int) -> list[tuple[Loops, Ints]]:
         """The points that can be solved, grouped by a tree in which none of their links is closed."""
@@ -126,9 +194,14 @@ def _spread(values: Floats, count: int) -> Floats:
 
 
 def _correction(tree: Loops, shut: Mask, slope: Floats, imbalance: Floats) -> Floats:
-    """The change in each link's flow that cancels the loops' imbalance. No flow enters a `shut` loop."""
+    """The change in each link's flow that cancels the loops' imbalance."""
+    return times(_loop_flows(tree, shut, slope, imbalance[:, :, None])[:, :, 0], tree.loops)
+
+
+def _loop_flows(tree: Loops, shut: Mask, slope: Floats, imbalances: Floats) -> Floats:
+    """The flows that cancel each of the (points, loops, sides) imbalances. None enters a `shut` loop."""
     matrix = (tree.loops * slope[:, None, :]) @ tree.loops.T
     if shut.any():
         matrix = np.where(shut[:, :, None] | shut[:, None, :], np.eye(len(tree.loops)), matrix)
-        imbalance = np.where(shut, 0.0, imbalance)
-    return times(solve_each(matrix, imbalance[:, :, None])[:, :, 0], tree.loops)
+        imbalances = np.where(shut[:, :, None], 0.0, imbalances)
+    return solve_each(matrix, imbalances)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lspcli.analyses.analysis import Analysis, in_pieces, solve_each
+from lspcli.analyses.analysis import Analysis, in_pieces, solve_each, tangents_in_pieces
 from lspcli.model.arrays import Floats, Ints, Mask
 from lspcli.model.errors import Location, ProblemError
 
@@ -21,13 +21,16 @@ class Truss(Analysis):
     `ends` holds each member's two nodes, and `fixed` (n, d) marks the supported directions.
     """
 
+    exact = True
+
     def __init__(self, name: str, location: Location, nodes: Sequence[str], ends: Ints, fixed: Mask) -> None:
         super().__init__(name, location)
         self._nodes, self._dimensions = list(nodes), fixed.shape[1]
-        self._free = np.flatnonzero(~fixed)
+        self._free, self._ends = np.flatnonzero(~fixed), ends
         signs = np.zeros((len(ends), *fixed.shape))
         signs[np.arange(len(ends)), ends[:, 0]] = -1
         signs[np.arange(len(ends)), ends[:, 1]] = 1
+        self._incidence = signs[:, :, 0].T.copy()
         self._signs = signs.reshape(len(ends), -1)[:, self._free]
         self._axes = self._free % self._dimensions
         # The real loads may happen to spare a mechanism. A load without any pattern does not.
@@ -35,6 +38,11 @@ class Truss(Analysis):
 
     def __call__(self, *args: Floats) -> Floats:
         return in_pieces(self._solve, args, self._signs.size + len(self._free) ** 2)
+
+    def tangents(self, args: Sequence[Floats], moves: Sequence[Floats | None]) -> Floats:
+        cases, vectors = len(args[2]), (len(self._ends) + len(self._nodes)) * self._dimensions
+        matrices = self._signs.size + len(self._free) ** 2
+        return tangents_in_pieces(self._differentiate, args, moves, matrices, cases * vectors)
 
     def _assemble(self, stiffness: Floats, direction: Floats) -> tuple[Floats, Floats]:
         """The map from free displacements to elongations, and the stiffness matrix."""
@@ -55,6 +63,43 @@ class Truss(Analysis):
         elongation = (stretch @ moved)[:, :, :cases].transpose(0, 2, 1)
         out = np.concatenate([displacement.reshape(count, -1), elongation.reshape(count, -1)], axis=1)
         out[~(sound & (stiffness >= 0).all(axis=1) & np.isfinite(out).all(axis=1))] = np.nan
+        return out
+
+    def _differentiate(
+        self, args: Sequence[Floats], moves: Sequence[Floats | None], directions: int
+    ) -> Floats:
+        """With the nodes held, a move unbalances the forces on them. The truss then yields as to a load."""
+        (stiffness, direction, loads), (stiffening, turning, loading) = args, moves
+        count, cases, size = len(loads), loads.shape[1], loads[0, 0].size
+        solved = self._solve(*args)
+        displacement = solved[:, : cases * size].reshape(count, 1, *loads.shape[1:])
+        elongation = solved[:, cases * size :].reshape(count, 1, cases, -1)
+
+        # The axes are point, direction, load case, member or node, and axis of space.
+        held = np.zeros((count, directions, cases, len(self._ends)))
+        if turning is not None:
+            apart = displacement[..., self._ends[:, 1], :] - displacement[..., self._ends[:, 0], :]
+            held = (turning[:, :, None] * apart).sum(axis=-1)
+        tension = stiffness[:, None, None] * held
+        if stiffening is not None:
+            tension += stiffening[:, :, None] * elongation
+        pull = tension[..., None] * direction[:, None, None]
+        if turning is not None:
+            pull += (stiffness[:, None, None] * elongation)[..., None] * turning[:, :, None]
+        unbalanced = (0.0 if loading is None else loading) - self._incidence @ pull
+
+        stretch, matrix = self._assemble(stiffness, direction)
+        sides = unbalanced.reshape(count, directions * cases, size)[:, :, self._free]
+        moved = solve_each(matrix, sides.mT)
+        shifts = np.zeros((count, directions * cases, size))
+        shifts[:, :, self._free] = moved.mT
+        stretched = held + (stretch @ moved).mT.reshape(held.shape)
+        parts = (
+            shifts.reshape(count, directions, cases * size),
+            stretched.reshape(count, directions, cases * len(self._ends)),
+        )
+        out = np.concatenate(parts, axis=2)
+        out[np.isnan(solved[:, 0])] = np.nan
         return out
 
     def vet(self, *args: Floats) -> None:
