@@ -91,6 +91,9 @@ def _interp(graph: Graph, x: Node, xs: Node, ys: Node) -> Node:
     # A table that holds variables is a sum of ramps, one for each of its segments.
     left, right = np.arange(xs.size - 1), np.arange(1, xs.size)
     width, rise = (graph.apply("-", graph.take(v, right), graph.take(v, left)) for v in (xs, ys))
+    if not xs.constant:
+        # Positions that do not rise make the whole table undefined.
+        width = graph.apply("where", graph.apply("<", 0.0, width), width, np.nan)
     share = graph.apply("/", graph.apply("-", graph.reshape(x, (*x.shape, 1)), graph.take(xs, left)), width)
     ramps = graph.apply("*", graph.apply("minimum", graph.apply("maximum", share, 0.0), 1.0), rise)
     return graph.apply("+", graph.take(ys, 0), graph.reduce("sum", ramps, -1))
