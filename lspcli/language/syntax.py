@@ -20,7 +20,7 @@ _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _FRACTIONS = "¼-¾⅐-⅞"
 # Python counts raised digits and fractions as letters, and the dot of ẋ as none.
 NAME = rf"[^\W\d{_RAISED}{_FRACTIONS}](?:[^\W{_RAISED}{_FRACTIONS}]|[\u0300-\u036f])*"
-NUMBER = r"(?:[0-9]++(?:_[0-9]++)*+\.?[0-9]*+|\.[0-9]++)(?:[eE][-+−]?[0-9]++)?"
+NUMBER = r"(?:[0-9]+(?:_[0-9]+)*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
 NUMBER_FIX = "Write numbers with a decimal point and no thousands separator: 1.5, 1000."
 _SPELLINGS = {
     **dict.fromkeys("−–‐‑", "-"),
@@ -40,8 +40,9 @@ _TOKEN = re.compile(
 _SPACED = re.compile(r",[^\S\n]+[^\s#\]]")
 _DIGITS_AFTER = re.compile(r",([0-9]+)")
 _DIGITS_BEFORE = re.compile(r"(?<![\w.])[0-9]+(?:\.[0-9]{3})*$")
-_RUN_OF_NUMBERS = re.compile(rf"\s*+([-+−]?{NUMBER}(?:(?:\s++#.*+)*+\s++[-+−]?{NUMBER})++)\s*+")
-_DATE = re.compile(r"\s*+(\d{4}-\d\d-\d\d|\d\d?/\d\d?/(?:19|20)\d\d)\s*+")
+# A comment must take its whole line, or the numbers in it could be matched in very many ways.
+_RUN_OF_NUMBERS = re.compile(rf"\s*([-+−]?{NUMBER}(?:\s+(?:#.*\n\s*)*[-+−]?{NUMBER})+)\s*")
+_DATE = re.compile(r"\s*(\d{4}-\d\d-\d\d|\d\d?/\d\d?/(?:19|20)\d\d)\s*")
 _LOWERED = str.maketrans(_RAISED + "⁺⁻−", "0123456789+--")
 _RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 _ENDINGS = ("number", "name", "raised", ")", "]")

@@ -96,7 +96,7 @@ def _check_dashes(entry: Entry) -> None:
         return
     raw = entry.source.text[entry.start : entry.end]
     first = _COMPARES.search(raw)
-    dash = first and re.compile(r"\n[ \t]*+(-) [^\n<>=≤≥#]*+[<>=≤≥]").search(raw, first.end())
+    dash = first and re.compile(r"\n[ \t]*(-) [^\n<>=≤≥#]*[<>=≤≥]").search(raw, first.end())
     if dash:
         fix = "Line the dash up with the one above. If it is a minus, move it to the end of the line before."
         raise entry.source.error(

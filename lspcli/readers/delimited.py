@@ -14,7 +14,7 @@ from lspcli.readers.source import Source
 _DELIMITERS = "\t;|,"
 _NONE = "\x1f"  # `decode` refuses this character, so it splits nothing.
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 200_000
-_DECLARED = re.compile(r'\s*+"?sep=([^\w"\n])"?[,;\t]*(?:\n|$)', re.IGNORECASE)
+_DECLARED = re.compile(r'\s*"?sep=([^\w"\n])"?[,;\t]*(?:\n|$)', re.IGNORECASE)
 _QUOTE_FIX = 'Close the quote. Inside quotes, write a quote sign twice: "4"" pipe".'
 
 
@@ -103,7 +103,7 @@ def _has_header(rows: list[list[str]]) -> bool:
 def _locate(source: Source, line: int, column: int, delimiter: str) -> Location:
     start, text = source.line(line)
     separator = " +" if delimiter == " " else re.escape(delimiter)
-    cell = re.compile(rf' *((?:"[^"]*+")*+[^{re.escape(delimiter)}]*+)(?:{separator})?')
+    cell = re.compile(rf' *((?:"[^"]*")*[^{re.escape(delimiter)}]*)(?:{separator})?')
     match = next(islice(cell.finditer(text), column, None), None)
     first, last = match.span(1) if match else (len(text), len(text))
     return source.locate(start + first, start + last)

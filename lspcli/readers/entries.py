@@ -9,7 +9,7 @@ from lspcli.model.errors import Location, ProblemError, closest, printable, sugg
 from lspcli.readers.source import Source
 
 Report = Callable[[ProblemError], None]
-_TIGHT_COLON = re.compile(r"\w++:\S")
+_TIGHT_COLON = re.compile(r"\w+:\S")
 _COLON_FIX = "Put a space after the colon: 'name: value'."
 
 

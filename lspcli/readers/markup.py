@@ -58,7 +58,7 @@ def _explain(source: Source, error: yaml.MarkedYAMLError) -> ProblemError:
     start = source.text.rfind("\n", 0, at) + 1
     above = source.text.rfind("\n", 0, len(source.text[:start].rstrip())) + 1
     for line in (start, above):
-        if tight := re.compile(r"[ \t]*+\w++:(?=[^\s/\\])").match(source.text, line):
+        if tight := re.compile(r"[ \t]*\w+:(?=[^\s/\\])").match(source.text, line):
             return source.error("a space is missing after the colon", "Write 'name: value'.", tight.end() - 1)
     if source.text[:at].rstrip(" ").endswith(("'", '"')) and source.text[at : at + 1] != ":":
         fix = "Quotes must enclose the whole value."

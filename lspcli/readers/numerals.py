@@ -11,9 +11,9 @@ _PLAIN = str.maketrans({"−": "-", "–": "-", **dict.fromkeys(_SPACES)})
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9][0-9]{{0,2}}([{thousands}{_SPACES}])[0-9]{{3}}(?:\1[0-9]{{3}})*+"
-    digits = rf"(?:{grouped}|[0-9]++)(?:[{decimal}][0-9]*+)?|[{decimal}][0-9]++"
-    return re.compile(rf"[-+−–]?(?:{digits})(?:[eE][-+−]?[0-9]++)?")
+    grouped = rf"[1-9][0-9]{{0,2}}([{thousands}{_SPACES}])[0-9]{{3}}(?:\1[0-9]{{3}})*"
+    digits = rf"(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
+    return re.compile(rf"[-+−–]?(?:{digits})(?:[eE][-+−]?[0-9]+)?")
 
 
 _PATTERNS: dict[Mark, re.Pattern[str]] = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
