@@ -5,12 +5,13 @@ from lspcli.analyses.code import Code, Input
 from lspcli.analyses.friction import DarcyWeisbach, Friction, HazenWilliams
 from lspcli.analyses.loops import find_loops
 from lspcli.analyses.pipes import Network
-from lspcli.analyses.simulator import PROBES, Simulator
+from lspcli.analyses.simulator import PROBES, STOPPED_ANSWERING, Simulator, probes_limited
 from lspcli.analyses.truss import AXES, Truss
 
 __all__ = [
     "AXES",
     "PROBES",
+    "STOPPED_ANSWERING",
     "Analysis",
     "Code",
     "DarcyWeisbach",
@@ -21,4 +22,5 @@ __all__ = [
     "Simulator",
     "Truss",
     "find_loops",
+    "probes_limited",
 ]

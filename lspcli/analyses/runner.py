@@ -17,10 +17,13 @@ _LEAST_TIME_TO_LOAD = 60.0
 _idle: defaultdict[str, list[Child]] = defaultdict(list)
 
 
-def run_points(task: tuple[Code, Floats]) -> list[Answer]:
+def run_points(task: tuple[Code, Floats]) -> list[Answer] | Unusable:
     """An answer for each row of inputs. Code that takes batches is given them all in one call."""
     code, points = task
-    return [each for part in ([points] if code.batch else points[:, None]) for each in _call(code, part)]
+    try:
+        return [each for part in ([points] if code.batch else points[:, None]) for each in _call(code, part)]
+    except Unusable as error:
+        return error
 
 
 def release(token: str) -> None:

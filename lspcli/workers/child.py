@@ -5,24 +5,31 @@ grandchildren running, and a Dask worker may not use it at all.
 """
 
 import atexit
+import math
 import os
 import pickle
 import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
 from typing import IO, Any, TypeVar
 
+from lspcli.model.stops import Limit
+
 Result = TypeVar("Result")
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from lspcli.workers.serve import serve; serve()"
-_GRACE = 1.0
+GRACE = 1.0
+"""The seconds that a child has to end itself, before it is killed."""
 
 owner: ContextVar[str] = ContextVar("owner", default="")
 """Whose work is being done. A cluster's worker outlives each run, and may serve several at once."""
+calls_end_at: ContextVar[float] = ContextVar("calls_end_at", default=math.inf)
+"""The reading of `time.perf_counter` at which a call ends its child and raises `Limit`."""
 _lock = threading.Lock()
 _living: dict["Child", str] = {}
 _dismissed: set[str] = set()
@@ -39,8 +46,8 @@ class TimedOut(Lost):
 class Child:
     """Takes one call at a time. Any thread may `end` it."""
 
-    def __init__(self) -> None:
-        self._ending = threading.Lock()
+    def __init__(self, grace: float = GRACE) -> None:
+        self._grace, self._ending = grace, threading.Lock()
         self._ended = False
         with _lock:
             if owner.get() in _dismissed:
@@ -63,7 +70,9 @@ class Child:
     def call(self, function: Callable[[Any], Result], item: Any, timeout: float | None = None) -> Result:
         """`function(item)` in the child. Both must be picklable. An exception there is raised here."""
         request, expired = pickle.dumps((function, item)), threading.Event()
-        timer = threading.Timer(timeout, self._expire, [expired]) if timeout else None
+        left = calls_end_at.get() - time.perf_counter()
+        wait = min(left, timeout or math.inf)
+        timer = threading.Timer(wait, self._expire, [expired]) if wait < threading.TIMEOUT_MAX else None
         assert self._process.stdin and self._process.stdout
         try:
             if timer:
@@ -72,6 +81,8 @@ class Child:
             reply = receive(self._process.stdout)
         except (EOFError, OSError, ValueError):
             self.end()
+            if expired.is_set() and wait == left:
+                raise Limit("max_time") from None
             raise (TimedOut if expired.is_set() else Lost)(how_ended(self._process.returncode)) from None
         except BaseException:
             self.end()
@@ -88,24 +99,36 @@ class Child:
         expired.set()
         self.end()
 
+    def let_go(self) -> None:
+        """At the end of its input the child tidies up and ends itself, unless it is stuck."""
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
+
     def end(self) -> None:
         process = self._process
-        assert process.stdin and process.stdout
+        assert process.stdout
         with self._ending:
             if self._ended:
                 return
             self._ended = True
             try:
-                # At the end of its input the child tidies up and ends itself, unless it is stuck.
-                with suppress(OSError):
-                    process.stdin.close()
+                self.let_go()
                 with suppress(subprocess.TimeoutExpired):
-                    process.wait(_GRACE)
+                    process.wait(self._grace)
             finally:
                 kill_group(process.pid)
                 process.wait()
                 process.stdout.close()
                 _living.pop(self, None)
+
+
+def end_all(children: Sequence[Child]) -> None:
+    """They are all told first, so that they tidy up side by side."""
+    for child in children:
+        child.let_go()
+    for child in children:
+        child.end()
 
 
 def send(pipe: IO[bytes], message: bytes) -> None:
@@ -140,8 +163,7 @@ def dismiss(whose: str = "") -> None:
     with _lock:
         _dismissed.add(whose)
         children = [child for child, each in _living.copy().items() if each == whose]
-    for child in children:
-        child.end()
+    end_all(children)
 
 
 atexit.register(dismiss)

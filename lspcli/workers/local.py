@@ -1,14 +1,19 @@
 """A pool of processes on this machine."""
 
+import math
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 
 from lspcli.model.errors import ProblemError
-from lspcli.workers.child import Child, Lost
+from lspcli.workers.child import GRACE, Child, Lost, end_all
 from lspcli.workers.pool import Item, Pool, Result
+from lspcli.workers.waiting import as_finished
 
 _ATTEMPTS = 4
+# A worker must outlast the grace that it gives its own children, or one that is stuck would be left running.
+_WORKER_GRACE = 5 * GRACE
 
 
 class LocalPool(Pool):
@@ -26,11 +31,24 @@ class LocalPool(Pool):
         return self._size
 
     def imap(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        with self._submitted(function, items) as futures:
+            for future in futures:
+                yield future.result()
+
+    def completed(
+        self, function: Callable[[Item], Result], items: Iterable[Item], deadline: float = math.inf
+    ) -> Iterator[tuple[int, Result]]:
+        with self._submitted(function, items) as futures:
+            yield from as_finished(futures, deadline)
+
+    @contextmanager
+    def _submitted(
+        self, function: Callable[[Item], Result], items: Iterable[Item]
+    ) -> Iterator[list[Future[Result]]]:
         job = object()
         self._wanted.add(job)
         try:
-            for future in [self._threads.submit(self._call, job, function, item) for item in items]:
-                yield future.result()
+            yield [self._threads.submit(self._call, job, function, item) for item in items]
         finally:
             self._drop({job})
 
@@ -39,7 +57,7 @@ class LocalPool(Pool):
             with self._lock:
                 if job not in self._wanted:
                     raise CancelledError
-                child = self._idle.pop() if self._idle else Child()
+                child = self._idle.pop() if self._idle else Child(_WORKER_GRACE)
                 self._busy[child] = job
             try:
                 return child.call(function, item)
@@ -58,8 +76,7 @@ class LocalPool(Pool):
             children = [child for child, job in self._busy.items() if job in jobs]
             for child in children:
                 del self._busy[child]
-        for child in children:
-            child.end()
+        end_all(children)
 
     def close(self) -> None:
         self._drop(set(self._wanted))

@@ -8,6 +8,8 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
+import time
 from operator import call, methodcaller
 from pathlib import Path
 
@@ -15,6 +17,7 @@ import numpy as np
 import pytest
 
 import lspcli
+from lspcli.model.stops import Limit
 from lspcli.workers import open_pool
 
 PROBLEM = """
@@ -33,6 +36,9 @@ def run(x):
         (marks / "killed").touch()
         os.kill(os.getppid(), signal.SIGKILL)
         time.sleep(600)
+    if x == 99:
+        # This never lets go of the interpreter, so the process cannot end itself.
+        sum(range(10**15))
     if x >= 100:
         (marks / f"{{os.getpid()}}.stuck").touch()
         (marks / f"{{os.getppid()}}.parent").touch()
@@ -59,18 +65,22 @@ def pids(suffix):
     return [int(path.stem) for path in Path().glob(f"*.{suffix}")]
 
 
-@pytest.fixture(scope="module")
-def cluster():
+def start_cluster(workers):
     distributed = pytest.importorskip("distributed", reason="the 'cluster' extra is not installed")
-    with distributed.LocalCluster(
-        n_workers=2,
+    return distributed.LocalCluster(
+        n_workers=workers,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
         # Without a dashboard the scheduler still serves HTTP, by default on a fixed port.
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
         silence_logs=50,
-    ) as cluster:
+    )
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with start_cluster(2) as cluster:
         yield cluster
 
 
@@ -120,6 +130,43 @@ def test_a_worker_killed_in_mid_run_costs_no_result_and_no_disk_is_shared(place,
     assert Path("killed").exists()
     assert model.failures() == []
     until(lambda: not any(running(pid) for pid in pids("pid") if pid != own))
+
+
+@pytest.mark.parametrize("stuck", [99, 100])
+def test_a_deadline_ends_the_workers_code_and_keeps_what_was_answered(place, job, until, running, stuck):
+    model = lspcli.load(job, allow_code=True).model
+    (own,) = pids("pid")
+    with open_pool(*place) as pool:
+        model.attach(pool)
+        model(np.linspace(0, 1, 16)[:, None])
+        model.attach(pool, time.perf_counter() + 3)
+        model(np.array([[3.0]]))
+        with pytest.raises(Limit, match="max_time"):
+            model(np.array([[stuck], [4.0], [5.0]]))
+        assert model(np.array([[4.0], [5.0]])).cost.tolist() == [16, 25]
+        model.attach(pool)
+        assert model(np.array([[6.0], [7.0]])).cost.tolist() == [36, 49]
+    until(lambda: not any(running(pid) for pid in pids("pid") if pid != own))
+
+
+def test_a_cluster_is_given_time_to_get_workers_back_and_is_then_given_up(job, until, monkeypatch):
+    model = lspcli.load(job, allow_code=True).model
+    with start_cluster(1) as cluster, open_pool(1, cluster.scheduler_address) as pool:
+
+        def lose_workers():
+            cluster.scale(0)
+            until(lambda: not cluster.scheduler.workers and not cluster.workers)
+
+        model.attach(pool)
+        lose_workers()
+        threading.Timer(1, cluster.scale, [1]).start()
+        assert model(np.array([[3.0]])).cost == [9]
+        lose_workers()
+        monkeypatch.setattr("lspcli.workers.cluster._RETURN_SECONDS", 0.1)
+        with pytest.raises(Limit, match="failed"):
+            model(np.array([[4.0]]))
+        assert model(np.array([[3.0]])).cost == [9]
+        assert "every worker was lost" in model.failures()[0][0]
 
 
 def interrupt(arguments, stuck, how, until, running):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lspcli.analyses import STOPPED_ANSWERING
 from lspcli.model.result import Diagnostic
 from lspcli.studies.diagnostics.findings import Findings
 from lspcli.studies.diagnostics.words import percent
@@ -12,6 +13,15 @@ _MOST_CAUSES = 5
 
 def failed_analyses(seen: Findings) -> Iterator[Diagnostic]:
     causes = sorted(seen.problem.model.failures(), key=lambda cause: -cause[1])
+    if seen.status == "failed":
+        fatal = [cause for cause in causes if STOPPED_ANSWERING in cause[0]]
+        causes = [cause for cause in causes if cause not in fatal]
+        why = fatal[0][0] if fatal else "the model"
+        yield Diagnostic(
+            "failed",
+            f"The search was ended by a failure of {why.rstrip('.')}. Better designs may exist. "
+            "Mend the cause and solve again, or go on with --resume if the run was saved.",
+        )
     for text, count in causes[:_MOST_CAUSES]:
         designs = "1 design was" if count == 1 else f"{count:,} designs were"
         yield Diagnostic("analysis_failed", f"{designs} rejected by a failure of {text}")
