@@ -110,13 +110,16 @@ def with_search_flags(*only: str) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         @wraps(command)
         def with_flags(**given: Any) -> None:
+            from lspcli.analyses import probes_limited
+
             texts = {name: given.pop(name) for name in names}
             flags = {
                 name: accept(_spelling(name), text, RULES[name])
                 for name, text in texts.items()
                 if text is not None
             }
-            command(flags=flags, **given)
+            with probes_limited(flags.get("max_time")):
+                command(flags=flags, **given)
 
         own = [each for each in inspect.signature(command).parameters.values() if each.name != "flags"]
         parameters = [*own, *map(_parameter, names)]

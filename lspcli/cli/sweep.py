@@ -161,13 +161,15 @@ def _deliver(problem: "Problem", done: "Sweep", destination: Destination) -> Non
     destination.deliver(table, {"json": lambda: sweep_json(done), "csv": lambda: sweep_csv(done)})
     if done.interrupted and not destination.shows_table:
         destination.note("Interrupted: only finished steps are listed.")
+    if done.workers_lost:
+        destination.note("Every worker was lost, and none came back: only finished steps are listed.")
 
 
 def _exit(done: "Sweep") -> Exit:
     statuses = {step.result.status for step in done.steps}
     if done.interrupted:
         return Exit.INTERRUPTED
-    if "failed" in statuses:
+    if done.workers_lost or "failed" in statuses:
         return Exit.FAILED
     if statuses <= {"infeasible", "unbounded"}:
         return Exit.UNBOUNDED if "unbounded" in statuses else Exit.INFEASIBLE

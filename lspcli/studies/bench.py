@@ -8,6 +8,7 @@ from typing import Any
 from lspcli.model.errors import ProblemError
 from lspcli.model.options import Options, settle_options
 from lspcli.model.problem import Expectation, Problem
+from lspcli.model.stops import Limit
 from lspcli.studies.solve import study
 from lspcli.studies.verdict import Verdict, judge, shortfall
 from lspcli.workers import Pool
@@ -92,6 +93,9 @@ def run_bench(
             observe(score.case, score.runs[-1])
     except KeyboardInterrupt:
         return Bench(scores, interrupted=True)
+    except Limit:
+        for score, (_, _, options) in tasks[sum(len(score.runs) for score in scores) :]:
+            score.runs.append(Verdict(options.seed, failure="every worker was lost, and none came back"))
     return Bench(scores, interrupted=False)
 
 

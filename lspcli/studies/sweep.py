@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from lspcli.model.options import Options
 from lspcli.model.problem import Problem, Sense
 from lspcli.model.result import Result
+from lspcli.model.stops import Limit
 from lspcli.studies.neighbours import Task, follow, solve_step
 from lspcli.workers import Pool
 
@@ -33,7 +34,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Sweep:
-    """`vary` names the constant. After Ctrl-C, `steps` holds those that were finished."""
+    """`vary` names the constant. After Ctrl-C or the loss of every worker, `steps` holds the finished."""
 
     problem: str
     sense: Sense
@@ -41,6 +42,7 @@ class Sweep:
     steps: list[Step]
     seconds: float
     interrupted: bool = False
+    workers_lost: bool = False
 
     @property
     def evaluations(self) -> int:
@@ -56,7 +58,7 @@ def run_sweep(
     observe: Callable[[Step], None] = lambda _: None,
 ) -> Sweep:
     """Solve `problems`, one for each value. The limits in `options` are for each step."""
-    started, interrupted = time.perf_counter(), False
+    started, interrupted, lost = time.perf_counter(), False, False
     steps: dict[int, Step] = {}
     try:
         for wave in _waves(len(values)):
@@ -72,8 +74,10 @@ def run_sweep(
         _compare_neighbours(steps, options)
     except KeyboardInterrupt:
         interrupted = True
-    done = [steps[at] for at in sorted(steps)]
-    return Sweep(problems[0].name, problems[0].sense, vary, done, time.perf_counter() - started, interrupted)
+    except Limit:
+        lost = True
+    done, seconds = [steps[at] for at in sorted(steps)], time.perf_counter() - started
+    return Sweep(problems[0].name, problems[0].sense, vary, done, seconds, interrupted, lost)
 
 
 def _waves(count: int) -> Iterator[list[tuple[int, bool]]]:

@@ -21,7 +21,12 @@ _KEPT = (
 
 def sweep_json(sweep: Sweep) -> str:
     head = {"format": 1, "problem": sweep.problem, "sense": sweep.sense, "vary": sweep.vary}
-    effort = {"evaluations": sweep.evaluations, "seconds": sweep.seconds, "interrupted": sweep.interrupted}
+    effort = {
+        "evaluations": sweep.evaluations,
+        "seconds": sweep.seconds,
+        "interrupted": sweep.interrupted,
+        "workers_lost": sweep.workers_lost,
+    }
     return json_text(head | effort | {"steps": [_step(step) for step in sweep.steps]})
 
 

@@ -1,6 +1,7 @@
 """Code that stops working or hangs ends a run, and code that fails only in places does not."""
 
 import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 
 import lspcli
+from lspcli.analyses import Code, Input, Simulator
 from lspcli.model.stops import Limit
 from lspcli.workers import open_pool
 
@@ -137,3 +139,28 @@ def test_after_the_deadline_only_new_points_are_refused(faulty):
         with pytest.raises(Limit, match="max_time"):
             model(new)
     assert model(x[:2]).cost == pytest.approx([1, 2])
+
+
+def test_max_time_ends_code_that_hangs_while_it_is_loaded(write, lsp, until, running, monkeypatch):
+    monkeypatch.setattr("lspcli.analyses.simulator._LEAST_SECONDS_TO_PROBE", 0)
+    write("model.py", MODEL.replace("FAULT", "time.sleep(600)"))
+    ran = lsp(
+        "solve", write("problem.yaml", PROBLEM.replace("KIND", PYTHON)), "--allow-code", "--max-time", 2
+    )
+    assert ran.code == 2
+    assert "analysis 'sim' gave no first answer within 2 s" in ran.err
+    until(lambda: not running(int(calls()[-1, 0])))
+
+
+def test_a_lapse_too_late_for_a_streak_is_found_when_the_end_is_confirmed(write):
+    source = "import os\ndef run(x):\n    assert x < 1 and not os.path.exists('lapsed')\n    return x"
+    code = Code(os.getcwd(), {write("model.py", source): source.encode()}, (Input("x", (), False),), "run")
+    simulator = Simulator("sim", None, code)
+    assert simulator.probe(np.zeros(1))
+    simulator(np.array([0.5, 2]))
+    simulator.confirm()
+    assert simulator.rechecks == 1
+    Path("lapsed").touch()
+    simulator(np.array([0.25]))
+    with pytest.raises(Limit, match="failed"):
+        simulator.confirm()

@@ -45,6 +45,15 @@ def run(x):
         time.sleep(600)
     return {{"y": x * x}}
 """
+DOOMED = """
+import itertools, time
+calls = itertools.count()
+def run(x, k):
+    if k and next(calls) > 10:
+        open("stuck", "w").close()
+        time.sleep(600)
+    return {"y": x + k}
+"""
 STUCK_RUN = """
 import sys, numpy, lspcli
 from lspcli.workers import open_pool
@@ -167,6 +176,35 @@ def test_a_cluster_is_given_time_to_get_workers_back_and_is_then_given_up(job, u
             model(np.array([[4.0]]))
         assert model(np.array([[3.0]])).cost == [9]
         assert "every worker was lost" in model.failures()[0][0]
+
+
+@pytest.mark.parametrize("command", ["solve", "sweep", "bench"])
+def test_commands_end_with_what_they_have_when_every_worker_is_gone(write, lsp, until, monkeypatch, command):
+    monkeypatch.setattr("lspcli.workers.cluster._RETURN_SECONDS", 0.1)
+    write("model.py", DOOMED)
+    write("problem.yaml", "constants: {k: 0}" + PROBLEM.replace("[x]", "[x, k]"))
+    write("later.yaml", "constants: {k: 1}" + PROBLEM.replace("[x]", "[x, k]"))
+    words = {"solve": ["--set", "k=1"], "sweep": ["--vary", "k=0:1:2"], "bench": ["later.yaml"]}[command]
+    with start_cluster(1) as cluster:
+        threading.Thread(target=lambda: until(Path("stuck").exists) and cluster.scale(0)).start()
+        flags = [
+            "--allow-code",
+            "--max-evals",
+            40,
+            "--format",
+            "json",
+            "--scheduler",
+            cluster.scheduler_address,
+        ]
+        ran = lsp(command, "problem.yaml", *words, *flags)
+    assert "very worker was lost" in ran.out + ran.err
+    if command == "solve":
+        assert (ran.code, ran.json["status"]) == (6, "failed")
+        assert ran.json["best"]["objective"] == ran.json["best"]["x"]["x"] + 1
+    elif command == "sweep":
+        assert (ran.code, ran.json["workers_lost"], len(ran.json["steps"])) == (6, True, 1)
+    else:
+        assert (ran.code, ran.json["passed"], len(ran.json["problems"])) == (1, False, 2)
 
 
 def interrupt(arguments, stuck, how, until, running):

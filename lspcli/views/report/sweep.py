@@ -52,7 +52,8 @@ def sweep_html(problem: Problem, sweep: "Sweep") -> str:
         ("sweep",),
         data,
         sweep=sweep,
-        settled=all(is_settled(step.result) for step in steps) and not sweep.interrupted,
+        settled=all(is_settled(step.result) for step in steps)
+        and not (sweep.interrupted or sweep.workers_lost),
         assurances=_assurances(steps),
         headline=_headline(sweep, objectives),
         effort=f"{counted(len(steps), 'step')}, {counted(sweep.evaluations, 'evaluation')}, "
@@ -88,7 +89,7 @@ def _columns(steps: list["Step"]) -> list[dict[str, Any]]:
 
 
 def _headline(sweep: "Sweep", objectives: list[float | None]) -> str:
-    lead = "Interrupted. " if sweep.interrupted else ""
+    lead = "Interrupted. " if sweep.interrupted else "Every worker was lost. " if sweep.workers_lost else ""
     solved = [
         (step.value, each) for step, each in zip(sweep.steps, objectives, strict=True) if each is not None
     ]
