@@ -1,13 +1,14 @@
 """The checked form of a problem's expressions: one graph, with constants folded and repeats shared."""
 
 import math
-from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 
-from lspcli.graph.operations import ELEMENTWISE, implement
+from lspcli.graph.arrays import implement
+from lspcli.graph.operations import OPERATIONS
 from lspcli.model.arrays import Floats, Ints, Mask
 
 MAX_ELEMENTS = 2_000_000
@@ -167,9 +168,17 @@ class Graph:
             return node
         if node.op == "take":
             return self.take(args[0], node.detail)
-        if node.op in ELEMENTWISE:
+        if node.op in OPERATIONS:
             return self.apply(node.op, *args)
         return self.make(node.op, args, node.shape, node.detail)
+
+    def substitute(self, outputs: Sequence[Node], replacements: Mapping[Node, Node]) -> list[Node]:
+        """The outputs, with some of the nodes that they are made from replaced by others of their shapes."""
+        new = dict(replacements)
+        for node in ancestry(outputs):
+            if node not in new:
+                new[node] = self.rebuild(node, [new[arg] for arg in node.args])
+        return [new[node] for node in outputs]
 
 
 def check_size(elements: int) -> None:

@@ -1,135 +1,243 @@
-"""What each operation of the graph means, in NumPy and in numexpr.
+"""The table of element-by-element operations. Each is defined here once, for every pass over the graph.
 
-Every array carries the batch as its last axis, so that a scalar broadcasts against a vector for free.
 A condition is a float, 0 or 1, because numexpr's arithmetic on booleans is not NumPy's.
 """
 
+import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 
-from lspcli.model.arrays import Floats, Mask
+from lspcli.graph import interval_rules as rules
+from lspcli.graph.interval_rules import Interval, Shape
+from lspcli.model.arrays import Floats
 
-Function = Callable[..., Floats]
+Function = Callable[..., Any]
+_LN2, _LN10, _ERF_SLOPE = math.log(2), math.log(10), 2 / math.sqrt(math.pi)
 
 
-class Elementwise(NamedTuple):
-    numpy: Function
+@dataclass(frozen=True)
+class Operation:
+    """`slopes` and `seconds` are given the arguments and then the value."""
+
+    value: Function
+    arguments: str = "x"
+    """Their names, as a hint shows them."""
+    names: tuple[str, ...] = ()
+    """What an expression may call it."""
     text: str | None = None
     """The numexpr form, if it has one that agrees with NumPy."""
-    dear: bool = False
-    """Whether NumPy's SIMD version is so much quicker that it pays to use it on long vectors."""
+    slow: bool = False
+    """Whether numexpr is so much slower than NumPy's SIMD version that long vectors should avoid it."""
+    slopes: Callable[..., tuple[Any, ...]] | None = None
+    """The derivative by each argument. A step has none."""
+    seconds: Callable[..., tuple[Any, ...]] | None = None
+    """The second derivatives: (xx,) or (aa, ab, bb). What is straight between its kinks has none."""
+    interval: Callable[..., Interval] = rules.anything
+    """Holds every value that it takes within its arguments' intervals."""
+    narrow: Callable[..., tuple[Interval, ...]] | None = None
+    """Given an interval of its value and then its arguments': where each argument must then lie."""
+    shape: Callable[..., Shape] = rules.shapeless
+    """Its curvature and monotonicity within its arguments' intervals."""
+
+    @property
+    def arity(self) -> int:
+        return self.arguments.count(",") + 1
 
 
-def _erf(x: Floats) -> Floats:
-    from scipy.special import erf  # a third of a second to import, so only when it is used
+def unary(
+    value: Function,
+    names: str,
+    slope: Callable[[Floats, Floats], Any],
+    second: Callable[[Floats, Floats], Any] | None,
+    *,
+    trend: tuple[int, int] = (1, 1),
+    bend: tuple[int, int] = (0, 0),
+    domain: tuple[float, float] = (-math.inf, math.inf),
+    inverse: Function | None = None,
+    numexpr: str | None = None,
+) -> Operation:
+    """A function that is monotonic on each side of zero.
 
-    return erf(x)
+    `trend` and `bend` give the signs of its slope and its curvature below zero and above, or 0 for neither.
+    `inverse` undoes it, above zero if it has a valley there.
+    """
+    curve = rules.Curve(value, trend, bend, domain, inverse)
+    return Operation(
+        value,
+        names=tuple(names.split()),
+        text=numexpr and numexpr + "({})",
+        slow=numexpr not in ("sqrt", "abs"),
+        slopes=lambda x, y: (slope(x, y),),
+        seconds=second and (lambda x, y: (second(x, y),)),
+        interval=curve.interval,
+        narrow=curve.narrow,
+        shape=curve.shape,
+    )
 
 
-def _test(compare: Callable[..., Any], a: Floats, b: Floats) -> Floats:
-    return compare(a, b).astype(np.float64)
+def special(name: str) -> Function:
+    """A function of `scipy.special`, which takes a third of a second to import, so only when it is used."""
+    return lambda *args: getattr(import_module("scipy.special"), name)(*args)
 
 
-def _where(condition: Floats, a: Floats, b: Floats) -> Floats:
-    return np.where(condition != 0, a, b)
+def _step(value: Function, name: str, text: str | None = None) -> Operation:
+    return Operation(
+        value, names=(name,), text=text, interval=lambda x: Interval(value(x.low), value(x.high))
+    )
+
+
+def _test(sign: str, compare: Callable[..., Any]) -> Operation:
+    return Operation(
+        lambda a, b: compare(a, b).astype(np.float64),
+        "a, b",
+        text=f"where({{}} {sign} {{}}, 1.0, 0.0)",
+        interval=partial(rules.within, 0.0, 1.0),
+    )
+
+
+def _logarithm(value: Function, names: str, per: float) -> Operation:
+    return unary(
+        value,
+        names,
+        lambda x, y: 1 / (per * x),
+        lambda x, y: -1 / (per * x * x),
+        bend=(-1, -1),
+        domain=(0, math.inf),
+        inverse=lambda y: np.exp(per * y),
+        numexpr=names.split()[0],
+    )
+
+
+def _wave(value: Function, name: str, slope: Function, crest: float) -> Operation:
+    return replace(
+        unary(value, name, lambda x, y: slope(x), lambda x, y: -y, numexpr=name),
+        interval=partial(rules.wave, value, crest),
+        narrow=None,
+        shape=partial(rules.wave_shape, value, crest),
+    )
+
+
+def _power_slopes(a: Floats, b: Floats, y: Floats) -> tuple[Floats, Floats]:
+    return b * a ** (b - 1), y * np.log(np.where(a > 0, a, 1.0))
+
+
+def _power_seconds(a: Floats, b: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
+    log = np.log(np.where(a > 0, a, 1.0))
+    return b * (b - 1) * a ** (b - 2), a ** (b - 1) * (1 + b * log), y * log * log
+
+
+def _angle_seconds(a: Floats, b: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
+    fourth = (a * a + b * b) ** 2
+    return -2 * a * b / fourth, (a * a - b * b) / fourth, 2 * a * b / fourth
+
+
+def _table(xs: Floats, ys: Floats) -> Operation:
+    """`interp` in one table. At a knot it has the slope that follows, and at the last, the one before."""
+    rates = np.concatenate([[0.0], np.diff(ys) / np.diff(xs), [0.0]])
+    edges = np.append(xs[:-1], np.nextafter(xs[-1], np.inf))
+    return Operation(
+        lambda x: np.interp(x, xs, ys),
+        slopes=lambda x, y: (rates[np.searchsorted(edges, x, side="right")],),
+        interval=partial(rules.within, ys.min(), ys.max()),
+        shape=partial(rules.table_shape, edges, rates),
+    )
 
 
 TESTS = {"<": np.less, "<=": np.less_equal, "==": np.equal, "!=": np.not_equal}
-_TRANSCENDENTAL = "exp expm1 log log10 log2 log1p sin cos tan arcsin arccos arctan sinh cosh tanh"
-_TRANSCENDENTAL += " arcsinh arccosh arctanh"
+_POSITIVE, _UNIT = (0, math.inf), (-1, 1)
 
-ELEMENTWISE: dict[str, Elementwise] = {
-    "+": Elementwise(np.add, "({} + {})"),
-    "-": Elementwise(np.subtract, "({} - {})"),
-    "*": Elementwise(np.multiply, "({} * {})"),
-    "/": Elementwise(np.divide, "({} / {})"),
-    "**": Elementwise(np.power, "({} ** {})", dear=True),
-    "%": Elementwise(np.mod),
-    "neg": Elementwise(np.negative, "(-{})"),
-    "abs": Elementwise(np.abs, "abs({})"),
-    "sqrt": Elementwise(np.sqrt, "sqrt({})"),
-    "floor": Elementwise(np.floor, "floor({})"),
-    "ceil": Elementwise(np.ceil, "ceil({})"),
-    "round": Elementwise(np.rint),
-    "sign": Elementwise(np.sign),
-    "cbrt": Elementwise(np.cbrt),
-    "erf": Elementwise(_erf),
-    "hypot": Elementwise(np.hypot),
-    "arctan2": Elementwise(np.arctan2, "arctan2({}, {})", dear=True),
-    "maximum": Elementwise(np.maximum, "maximum({}, {})"),
-    "minimum": Elementwise(np.minimum, "minimum({}, {})"),
-    "where": Elementwise(_where, "where({} != 0.0, {}, {})"),
-    **{op: Elementwise(partial(_test, f), f"where({{}} {op} {{}}, 1.0, 0.0)") for op, f in TESTS.items()},
-    **{op: Elementwise(getattr(np, op), op + "({})", dear=True) for op in _TRANSCENDENTAL.split()},
+# fmt: off
+OPERATIONS: dict[str, Operation] = {
+    "+": Operation(np.add, "a, b", text="({} + {})", slopes=lambda a, b, y: (1.0, 1.0),
+        interval=rules.add, shape=partial(rules.fixed_shape, 0, (1, 1))),
+    "-": Operation(np.subtract, "a, b", text="({} - {})", slopes=lambda a, b, y: (1.0, -1.0),
+        interval=lambda a, b: rules.add(a, -b), shape=partial(rules.fixed_shape, 0, (1, -1))),
+    "neg": Operation(np.negative, text="(-{})", slopes=lambda x, y: (-1.0,),
+        interval=lambda x: -x, shape=partial(rules.fixed_shape, 0, (-1,))),
+    "*": Operation(np.multiply, "a, b", text="({} * {})",
+        slopes=lambda a, b, y: (b, a), seconds=lambda a, b, y: (0.0, 1.0, 0.0),
+        interval=rules.multiply, narrow=rules.narrow_product, shape=rules.product_shape),
+    "/": Operation(np.divide, "a, b", text="({} / {})",
+        slopes=lambda a, b, y: (1 / b, -y / b), seconds=lambda a, b, y: (0.0, -1 / (b * b), 2 * y / (b * b)),
+        interval=rules.divide, narrow=rules.narrow_quotient, shape=rules.quotient_shape),
+    "**": Operation(np.power, "base, exponent", ("pow", "power"), "({} ** {})", slow=True,
+        slopes=_power_slopes, seconds=_power_seconds,
+        interval=rules.power, narrow=rules.narrow_power, shape=rules.power_shape),
+    "square": unary(np.square, "", lambda x, y: 2 * x, lambda x, y: 2.0,
+        trend=(-1, 1), bend=(1, 1), inverse=np.sqrt),
+    "%": Operation(np.mod, "a, b", slopes=lambda a, b, y: (1.0, -np.floor(a / b)),
+        interval=lambda a, b: Interval(np.minimum(b.low, 0), np.maximum(b.high, 0))),
+    "abs": unary(np.abs, "abs", lambda x, y: np.sign(x), None,
+        trend=(-1, 1), bend=(1, 1), inverse=np.positive, numexpr="abs"),
+    "maximum": Operation(np.maximum, "a, b", text="maximum({}, {})", slopes=lambda a, b, y: (a >= b, a < b),
+        interval=rules.maximum, narrow=rules.narrow_maximum, shape=partial(rules.fixed_shape, 1, (1, 1))),
+    "minimum": Operation(np.minimum, "a, b", text="minimum({}, {})", slopes=lambda a, b, y: (a <= b, a > b),
+        interval=lambda a, b: -rules.maximum(-a, -b), shape=partial(rules.fixed_shape, -1, (1, 1)),
+        narrow=lambda y, a, b: tuple(-each for each in rules.narrow_maximum(-y, -a, -b))),
+    "where": Operation(lambda test, a, b: np.where(test != 0, a, b), "condition, a, b", ("where",),
+        "where({} != 0.0, {}, {})", slopes=lambda test, a, b, y: (0.0, test != 0, test == 0),
+        interval=lambda test, a, b: a.hull(b), shape=partial(rules.fixed_shape, 0, (0, 1, 1))),
+    **{sign: _test(sign, compare) for sign, compare in TESTS.items()},
+    "floor": _step(np.floor, "floor", "floor({})"),
+    "ceil": _step(np.ceil, "ceil", "ceil({})"),
+    "round": _step(np.rint, "round"),
+    "sign": _step(np.sign, "sign"),
+    "sqrt": unary(np.sqrt, "sqrt", lambda x, y: 0.5 / y, lambda x, y: -0.25 / (x * y),
+        bend=(-1, -1), domain=_POSITIVE, inverse=np.square, numexpr="sqrt"),
+    "cbrt": unary(np.cbrt, "cbrt", lambda x, y: 1 / (3 * y * y), lambda x, y: -2 / (9 * x * y * y),
+        bend=(1, -1), inverse=lambda y: y**3),
+    "exp": unary(np.exp, "exp", lambda x, y: y, lambda x, y: y, bend=(1, 1), inverse=np.log, numexpr="exp"),
+    "expm1": unary(np.expm1, "expm1", lambda x, y: np.exp(x), lambda x, y: np.exp(x),
+        bend=(1, 1), inverse=np.log1p, numexpr="expm1"),
+    "log": _logarithm(np.log, "log ln", 1.0),
+    "log10": _logarithm(np.log10, "log10", _LN10),
+    "log2": _logarithm(np.log2, "log2", _LN2),
+    "log1p": unary(np.log1p, "log1p", lambda x, y: 1 / (1 + x), lambda x, y: -1 / (1 + x) ** 2,
+        bend=(-1, -1), domain=(-1, math.inf), inverse=np.expm1, numexpr="log1p"),
+    "sin": _wave(np.sin, "sin", np.cos, math.pi / 2),
+    "cos": _wave(np.cos, "cos", lambda x: -np.sin(x), 0.0),
+    "tan": replace(
+        unary(np.tan, "tan", lambda x, y: 1 + y * y, lambda x, y: 2 * y * (1 + y * y), numexpr="tan"),
+        interval=rules.tangent, narrow=None, shape=rules.shapeless),
+    "arcsin": unary(np.arcsin, "asin arcsin", lambda x, y: (1 - x * x) ** -0.5,
+        lambda x, y: x * (1 - x * x) ** -1.5, bend=(-1, 1), domain=_UNIT, inverse=np.sin, numexpr="arcsin"),
+    "arccos": unary(np.arccos, "acos arccos", lambda x, y: -((1 - x * x) ** -0.5),
+        lambda x, y: -x * (1 - x * x) ** -1.5,
+        trend=(-1, -1), bend=(1, -1), domain=_UNIT, inverse=np.cos, numexpr="arccos"),
+    "arctan": unary(np.arctan, "atan arctan", lambda x, y: 1 / (1 + x * x),
+        lambda x, y: -2 * x / (1 + x * x) ** 2, bend=(1, -1), inverse=np.tan, numexpr="arctan"),
+    "sinh": unary(np.sinh, "sinh", lambda x, y: np.cosh(x), lambda x, y: y,
+        bend=(-1, 1), inverse=np.arcsinh, numexpr="sinh"),
+    "cosh": unary(np.cosh, "cosh", lambda x, y: np.sinh(x), lambda x, y: y,
+        trend=(-1, 1), bend=(1, 1), inverse=np.arccosh, numexpr="cosh"),
+    "tanh": unary(np.tanh, "tanh", lambda x, y: np.cosh(x) ** -2.0, lambda x, y: -2 * y * np.cosh(x) ** -2.0,
+        bend=(1, -1), inverse=np.arctanh, numexpr="tanh"),
+    "arcsinh": unary(np.arcsinh, "asinh arcsinh", lambda x, y: (1 + x * x) ** -0.5,
+        lambda x, y: -x * (1 + x * x) ** -1.5, bend=(1, -1), inverse=np.sinh, numexpr="arcsinh"),
+    "arccosh": unary(np.arccosh, "acosh arccosh", lambda x, y: (x * x - 1) ** -0.5,
+        lambda x, y: -x * (x * x - 1) ** -1.5,
+        bend=(-1, -1), domain=(1, math.inf), inverse=np.cosh, numexpr="arccosh"),
+    "arctanh": unary(np.arctanh, "atanh arctanh", lambda x, y: 1 / (1 - x * x),
+        lambda x, y: 2 * x / (1 - x * x) ** 2,
+        bend=(-1, 1), domain=_UNIT, inverse=np.tanh, numexpr="arctanh"),
+    "erf": unary(special("erf"), "erf", lambda x, y: _ERF_SLOPE * np.exp(-x * x),
+        lambda x, y: -2 * _ERF_SLOPE * x * np.exp(-x * x), bend=(1, -1), inverse=special("erfinv")),
+    "hypot": Operation(np.hypot, "a, b", ("hypot",), slopes=lambda a, b, y: (a / y, b / y),
+        seconds=lambda a, b, y: (b * b / y**3, -a * b / y**3, a * a / y**3),
+        interval=rules.hypot, narrow=lambda y, a, b: (Interval(-y.high, y.high),) * 2,
+        shape=lambda a, b: Shape(1, (a.sign, b.sign))),
+    "arctan2": Operation(np.arctan2, "y, x", ("atan2", "arctan2"), "arctan2({}, {})", slow=True,
+        slopes=lambda a, b, y: (b / (a * a + b * b), -a / (a * a + b * b)), seconds=_angle_seconds,
+        interval=partial(rules.within, -math.pi, math.pi)),
 }
-
-REDUCTIONS: dict[str, Any] = {"sum": np.add, "prod": np.multiply, "max": np.maximum, "min": np.minimum}
-
-
-def implement(op: str, detail: Any, shape: tuple[int, ...]) -> Function:
-    """The NumPy function from a node's arguments to its value."""
-    if op in ELEMENTWISE:
-        return ELEMENTWISE[op].numpy
-    if op in REDUCTIONS:
-        return partial(REDUCTIONS[op].reduce, axis=detail - 1)
-    if op == "call":
-        return detail
-    if op == "take":
-        return _taker(detail)
-    if op == "concat":
-        return partial(_concat, detail)
-    if op == "cumsum":
-        return partial(np.cumsum, axis=-2)
-    if op == "matrix":
-        return partial(np.matmul, detail)
-    if op == "interp":
-        return lambda x: np.interp(x, detail[0], detail[1])
-    return partial({"lookup": _lookup, "blend": _blend}[op], shape)
+# fmt: on
 
 
-def _taker(index: Any) -> Function:
-    flat = index.ravel()
-    first = int(flat[0])
-    if index.ndim == 0:
-        return lambda a: a[first] if a.ndim == 2 else a.reshape(-1, a.shape[-1])[first]
-    if np.array_equal(flat, np.arange(first, first + flat.size)):
-        run, shape = slice(first, first + flat.size), (*index.shape, -1)
-        return lambda a: a.reshape(-1, a.shape[-1])[run].reshape(shape)
-    return lambda a: a.reshape(-1, a.shape[-1]).take(index, axis=0)
-
-
-def _concat(sizes: Any, *parts: Floats) -> Floats:
-    out = np.empty((int(sizes.sum()), max(part.shape[-1] for part in parts)))
-    at = 0
-    for size, part in zip(sizes.tolist(), parts, strict=True):
-        out[at : at + size] = part if part.ndim < 3 else part.reshape(size, -1)
-        at += size
-    return out
-
-
-def _rows(shape: tuple[int, ...], table: Floats, index: Floats) -> Floats:
-    """Row `index` of the table, for each point. `index` must be whole and within the table."""
-    rows = table.reshape(len(table), -1, table.shape[-1])
-    which = index.astype(np.intp).reshape(-1, 1, index.shape[-1])
-    return np.take_along_axis(rows, which, axis=0).reshape(*shape, -1)
-
-
-def _per_row(table: Floats, values: Floats | Mask) -> Any:
-    return values.reshape(*values.shape[:-1], *[1] * (table.ndim - 2), -1)
-
-
-def _lookup(shape: tuple[int, ...], table: Floats, index: Floats) -> Floats:
-    whole = np.rint(index)
-    valid = (np.abs(index - whole) < 1e-9) & (whole >= 0) & (whole < len(table))
-    return np.where(_per_row(table, valid), _rows(shape, table, np.where(valid, whole, 0)), np.nan)
-
-
-def _blend(shape: tuple[int, ...], table: Floats, index: Floats) -> Floats:
-    """A look-up that runs straight from row to row, for when integers are relaxed."""
-    index = np.clip(np.nan_to_num(index), 0, len(table) - 1)
-    below = np.floor(index)
-    low, high = _rows(shape, table, below), _rows(shape, table, np.ceil(index))
-    return low + _per_row(table, index - below) * (high - low)
+def operation(op: str, detail: Any) -> Operation | None:
+    """What a node does, if it works element by element. For `interp` that depends on its table."""
+    return _table(*detail) if op == "interp" else OPERATIONS.get(op)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lspcli.graph import Graph, GraphError, Node, check_size, describe
+from lspcli.graph import OPERATIONS, Graph, GraphError, Node, Operation, check_size, describe
 
 # BLAS rounds differently for different batch sizes, so it is kept for matrices that need its speed.
 _BLAS_FROM = 1000
@@ -117,25 +117,13 @@ def whole_number(node: Node, role: str) -> int:
     return int(np.rint(node.detail))
 
 
-def _each(op: str, usage: str = "x") -> Builtin:
-    count = usage.count(",") + 1
-    return Builtin(lambda graph, *args: graph.apply(op, *args), usage, count, count)
+def _each(op: str, entry: Operation) -> Builtin:
+    return Builtin(lambda graph, *args: graph.apply(op, *args), entry.arguments, entry.arity, entry.arity)
 
-
-_PLAIN = "sqrt cbrt exp expm1 log log10 log2 log1p abs sign floor ceil round sin cos tan sinh cosh tanh erf"
-_INVERTED = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 
 FUNCTIONS: dict[str, Builtin] = {
-    **{name: _each(name) for name in _PLAIN.split()},
-    **{prefix + name: _each("arc" + name) for name in _INVERTED for prefix in ("a", "arc")},
-    "ln": _each("log"),
-    "atan2": _each("arctan2", "y, x"),
-    "arctan2": _each("arctan2", "y, x"),
-    "hypot": _each("hypot", "a, b"),
-    "pow": _each("**", "base, exponent"),
-    "power": _each("**", "base, exponent"),
+    **{name: _each(op, entry) for op, entry in OPERATIONS.items() for name in entry.names},
     "pi": Builtin(lambda graph: graph.constant(np.pi), "", 0, 0),
-    "where": _each("where", "condition, a, b"),
     "interp": Builtin(_interp, "x, xs, ys", 3, 3),
     "min": Builtin(partial(_extreme, "min"), "a, b, ...", 1, None),
     "max": Builtin(partial(_extreme, "max"), "a, b, ...", 1, None),

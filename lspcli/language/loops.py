@@ -9,7 +9,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from lspcli.graph import ELEMENTWISE, REDUCTIONS, Graph, Node, Visit, recurse
+from lspcli.graph import OPERATIONS, REDUCTIONS, Graph, Node, Visit, recurse
 
 Items = tuple[Node, ...]
 
@@ -29,7 +29,7 @@ def roll(graph: Graph, passes: Sequence[Node], first_number: int) -> Node:
         if node.number < first_number:
             return node.number
         shapes = tuple(arg.shape for arg in node.args)
-        if node.op in ELEMENTWISE or node.op in REDUCTIONS:
+        if node.op in OPERATIONS or node.op in REDUCTIONS:
             return node.op, shapes, node.detail
         if node.op == "lookup":
             return node.op, shapes, node.args[0].number
@@ -64,7 +64,7 @@ def roll(graph: Graph, passes: Sequence[Node], first_number: int) -> Node:
                 args.append(column[0])
                 continue
             arg = yield column
-            if first.op in ELEMENTWISE:
+            if first.op in OPERATIONS:
                 padding = (1,) * (len(first.shape) - len(column[0].shape))
                 arg = graph.reshape(arg, (count, *padding, *column[0].shape))
             args.append(arg)
