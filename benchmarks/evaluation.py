@@ -18,8 +18,7 @@ import numpy as np
 from benchmarks.harness.plain import PlainModel, formulas
 from benchmarks.harness.suites import SPECS, label, problem_files, suite
 from benchmarks.harness.tables import figure, mean_ratio, middle, print_table
-from lspcli.evaluation.evaluator import steady_arithmetic
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem, steady_arithmetic
 from lspcli.readers.loader import load
 
 

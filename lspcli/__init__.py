@@ -13,8 +13,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lspcli.evaluation import Problem
     from lspcli.model.errors import ProblemError
-    from lspcli.model.problem import Problem
     from lspcli.model.result import Design, Result
     from lspcli.readers import load
     from lspcli.studies.solve import solve
@@ -25,7 +25,7 @@ __all__ = ["Design", "Problem", "ProblemError", "Result", "load", "solve"]
 # Imported on first use, so that `lsp --help` does not wait for NumPy.
 _HOMES = {
     "Design": "model.result",
-    "Problem": "model.problem",
+    "Problem": "evaluation",
     "ProblemError": "model.errors",
     "Result": "model.result",
     "load": "readers",

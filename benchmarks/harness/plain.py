@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import erf
 
+from lspcli.evaluation import Problem
 from lspcli.graph.nodes import Node, ancestry
-from lspcli.model.problem import Problem
 
 _FORMS = {
     **{op: f"({{}} {op} {{}})" for op in ("+", "-", "*", "/", "**", "%")},

@@ -11,8 +11,7 @@ from benchmarks.harness.jobs import Row
 from benchmarks.harness.suites import SPECS
 from benchmarks.peers.rule import Judge
 from benchmarks.peers.scaled import Answer, Unstatable
-from lspcli.evaluation.evaluator import steady_arithmetic
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem, steady_arithmetic
 from lspcli.readers.loader import load, read
 
 

@@ -7,8 +7,8 @@ import cma
 import numpy as np
 
 from benchmarks.peers.scaled import BAND, Answer, Scaled, finite
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
-from lspcli.model.problem import Problem
 
 RESTARTS = 2
 

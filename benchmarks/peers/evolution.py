@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint, OptimizeResult, differential_evolution
 
 from benchmarks.peers.scaled import BAND, Answer, Scaled, finite
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
-from lspcli.model.problem import Problem
 
 
 def prepare(problem: Problem, seed: int, cap: float, **settings: Any) -> Callable[[], Answer]:

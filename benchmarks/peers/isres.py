@@ -7,8 +7,8 @@ import nlopt
 import numpy as np
 
 from benchmarks.peers.scaled import BAND, Answer, Scaled, finite
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
-from lspcli.model.problem import Problem
 
 # The budget of CEC 2006, for whose problems the method was made.
 MAX_EVALUATIONS = 500_000

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from benchmarks.peers.scaled import Answer
+from lspcli.evaluation import Problem
 from lspcli.model.options import settle_options
-from lspcli.model.problem import Problem
 from lspcli.studies.describe import rows_of
 from lspcli.studies.search import run
 

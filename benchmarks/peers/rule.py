@@ -3,8 +3,9 @@
 import numpy as np
 
 from benchmarks.harness.jobs import Row
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats, Mask
-from lspcli.model.problem import Expectation, Problem, breaches
+from lspcli.model.problem import Expectation, breaches
 
 RULE = """\
 Every design that a solver ends with is moved to the nearest allowed values and evaluated on lsp's model.

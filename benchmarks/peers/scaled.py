@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.harness.plain import PlainModel
 from benchmarks.peers.rule import FEASIBLE
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
-from lspcli.model.problem import Problem
 
 # How far a scaled equality may be off, for the peers that need room: nearly all that the rule allows.
 BAND = 0.99 * FEASIBLE

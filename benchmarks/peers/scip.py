@@ -8,7 +8,7 @@ import pyscipopt
 from benchmarks.harness.plain import formulas
 from benchmarks.peers.scaled import Answer
 from benchmarks.peers.scip_algebra import Algebra, is_linear
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 
 
 def _enlargement(typical: float) -> float:

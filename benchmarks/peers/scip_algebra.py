@@ -12,9 +12,9 @@ from pyscipopt.scip import buildGenExprObj
 
 from benchmarks.harness.plain import Formulas
 from benchmarks.peers.scaled import Unstatable
+from lspcli.evaluation import Problem
 from lspcli.graph.nodes import Node
-from lspcli.graph.operations import ELEMENTWISE
-from lspcli.model.problem import Problem
+from lspcli.graph.operations import OPERATIONS
 
 # Keeps a strict inequality strict, in spite of SCIP's tolerance.
 _MARGIN = 1e-5
@@ -154,10 +154,10 @@ class Algebra:
     def element(self, node: Node, terms: tuple[Term, ...], pressure: int) -> Term:
         op, a = node.op, terms[0]
         varying = [term for term in terms if not isinstance(term, float)]
-        if len(varying) == 1 and id(varying[0]) in self._choices and op in ELEMENTWISE:
+        if len(varying) == 1 and id(varying[0]) in self._choices and op in OPERATIONS:
             # Any function of one choice is linear in its binaries.
             choices, picks = self._choices[id(varying[0])]
-            table = ELEMENTWISE[op].numpy(*(choices if term is varying[0] else term for term in terms))
+            table = OPERATIONS[op].value(*(choices if term is varying[0] else term for term in terms))
             if np.isfinite(table).all():
                 return _weighted(table.tolist(), picks)
         if op == "where" and node.args[0].op not in ("<", "<=", "constant"):

@@ -13,8 +13,8 @@ from scipy.optimize import Bounds, minimize
 from scipy.stats.qmc import LatinHypercube
 
 from benchmarks.peers.scaled import BAND, Answer, Scaled, finite
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats, Ints, Mask
-from lspcli.model.problem import Problem
 
 STARTS = 50
 _STEP = 1.5e-8

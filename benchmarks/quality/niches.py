@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.harness.jobs import Row
 from benchmarks.harness.plain import PlainModel
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.model.result import Result
 from lspcli.studies.describe import rows_of
 

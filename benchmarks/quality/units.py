@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.readers.loader import load
 
 OBJECTIVE, CONSTRAINTS = 1e-9, 1e-8

@@ -11,7 +11,7 @@ from lspcli.model.errors import ProblemError
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from lspcli.model.problem import Problem
+    from lspcli.evaluation import Problem
     from lspcli.model.result import Result
 
 Report = Annotated[

@@ -11,8 +11,8 @@ from lspcli.cli.streams import tell
 from lspcli.model.errors import ProblemError
 
 if TYPE_CHECKING:
+    from lspcli.evaluation import Problem
     from lspcli.model.options import Options
-    from lspcli.model.problem import Problem
     from lspcli.model.result import Result
     from lspcli.readers import Document
     from lspcli.runs import Origin, SavedRun

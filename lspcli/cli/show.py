@@ -19,7 +19,7 @@ from lspcli.model.options import Rule
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from lspcli.model.problem import Problem
+    from lspcli.evaluation import Problem
     from lspcli.runs import SavedRun
     from lspcli.studies.review import Stage
 

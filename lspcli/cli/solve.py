@@ -28,7 +28,7 @@ from lspcli.cli.workers import Scheduler, Workers, chosen_pool
 from lspcli.model.errors import ProblemError
 
 if TYPE_CHECKING:
-    from lspcli.model.problem import Problem
+    from lspcli.evaluation import Problem
     from lspcli.studies.resume import Plan
     from lspcli.studies.search import Observer
 

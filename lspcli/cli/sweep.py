@@ -32,7 +32,7 @@ from lspcli.model.options import Rule, settle_options
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from lspcli.model.problem import Problem
+    from lspcli.evaluation import Problem
     from lspcli.readers import Document
     from lspcli.studies.sweep import Sweep
 

@@ -1,22 +1,24 @@
 """Batches of values and derivatives, with their count and their limits."""
 
-from lspcli.evaluation.evaluator import Evaluator, Tally, score, steady_arithmetic, violations
-from lspcli.evaluation.model import Comparison, CompiledModel
-from lspcli.evaluation.points import Points, distances, first_rows, row_keys, unseen
+from lspcli.evaluation.differences import ROUNDING, Stencil, quotients
+from lspcli.evaluation.function import Differential, Function
+from lspcli.evaluation.meter import Meter, Tally
+from lspcli.evaluation.model import Model, Values
+from lspcli.evaluation.problem import Problem
 from lspcli.evaluation.program import Program
+from lspcli.evaluation.threads import steady_arithmetic
 
 __all__ = [
-    "Comparison",
-    "CompiledModel",
-    "Evaluator",
-    "Points",
+    "ROUNDING",
+    "Differential",
+    "Function",
+    "Meter",
+    "Model",
+    "Problem",
     "Program",
+    "Stencil",
     "Tally",
-    "distances",
-    "first_rows",
-    "row_keys",
-    "score",
+    "Values",
+    "quotients",
     "steady_arithmetic",
-    "unseen",
-    "violations",
 ]

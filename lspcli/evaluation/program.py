@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from lspcli.graph import ELEMENTWISE, Function, Node, ancestry, implement
+from lspcli.graph import OPERATIONS, Function, Node, ancestry, implement
 from lspcli.model.arrays import Floats
 
 # numexpr allows 63 inputs and 255 registers; a multiplied-out power takes several.
@@ -75,10 +75,10 @@ def _plain_power(node: Node) -> bool:
 
 
 def _fusable(node: Node) -> bool:
-    entry = ELEMENTWISE.get(node.op)
+    entry = OPERATIONS.get(node.op)
     if entry is None or entry.text is None:
         return False
-    return not entry.dear or node.size < _LONG_VECTOR or (node.op == "**" and _plain_power(node))
+    return not entry.slow or node.size < _LONG_VECTOR or (node.op == "**" and _plain_power(node))
 
 
 def _is_literal(node: Node, position: int) -> bool:
@@ -134,14 +134,14 @@ class Program:
                 self._add_kernel(arg, part)
                 part = None
             parts.append(part or _leaf(arg))
-        source = str(ELEMENTWISE[node.op].text).format(*(part.source for part in parts))
+        source = str(OPERATIONS[node.op].text).format(*(part.source for part in parts))
         leaves = frozenset().union(*(part.leaves for part in parts))
         return _Text(source, leaves, 1 + sum(part.operations for part in parts))
 
     def _add_kernel(self, node: Node, text: _Text) -> None:
         if text.operations == 1 and not (node.op == "**" and _plain_power(node)):
             # A lone operation has nothing to fuse with, and a ufunc starts sooner.
-            self._add(node, ELEMENTWISE[node.op].numpy, node.args)
+            self._add(node, OPERATIONS[node.op].value, node.args)
             return
         leaves = sorted(text.leaves, key=lambda leaf: leaf.number)
         kernel = _numexpr.NumExpr(text.source, [(f"v{leaf.number}", np.float64) for leaf in leaves])

@@ -9,8 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from lspcli.evaluation import Comparison
-from lspcli.graph import GraphError, Node
+from lspcli.graph import Comparison, GraphError, Node
 from lspcli.language import NUMBER_FIX, Tree, parse
 from lspcli.model.errors import printable
 from lspcli.model.problem import Row

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.errors import ProblemError
-from lspcli.model.problem import Expectation, Problem
+from lspcli.model.problem import Expectation
 from lspcli.readers.designs import argument, read_design, require_all
 from lspcli.readers.faults import Stopped
 from lspcli.readers.markup import read_markup

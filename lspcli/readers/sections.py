@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from lspcli.evaluation import CompiledModel
-from lspcli.graph import Node, ancestry
+from lspcli.evaluation import Problem
+from lspcli.graph import Formulation, Node, ancestry
 from lspcli.language import Record
 from lspcli.model.arrays import Floats
 from lspcli.model.errors import suggest
-from lspcli.model.problem import Expectation, Problem
+from lspcli.model.problem import Expectation
 from lspcli.model.variables import Space, Variable
 from lspcli.readers.analyses.section import Analyses, declare_analyses
 from lspcli.readers.columns import Column, Columns, loose
@@ -41,7 +41,6 @@ SYNONYMS = {
     "parameters": "constants",
 }
 _NAMING = {"constants": "g: 9.81", "variables": "x: [0, 1]", "let": "area: L * W"}
-_SURVEY_POINTS = 256
 
 
 class Sections:
@@ -115,22 +114,23 @@ class Sections:
         cost = objective if sense == "minimize" else scope.graph.apply("neg", objective)
         sides = [side for each in constraints.comparisons for side in (each.lesser, each.greater)]
         self.warn_of_unused(space, design, [cost, *sides])
-        named, survey = self.named | constraints.named, space.survey(_SURVEY_POINTS)
+        named = self.named | constraints.named
+        formulation = Formulation(scope.graph, space, design, cost, tuple(constraints.comparisons), named)
         with scope.reading(self.root, "the problem"):
-            model = CompiledModel(scope.graph, design, cost, constraints.comparisons, named, survey)
+            problem = Problem.of(
+                formulation, starts=np.where(space.free, np.reshape(starts, (-1, space.size)), space.low)
+            )
         stem = "problem" if scope.shelf.name == STANDARD_INPUT else Path(scope.shelf.name).stem
-        problem = Problem(
-            shorten(prose["name"], 200) or stem,
-            prose["description"],
-            prose["source"],
-            sense,
-            space,
-            model,
-            tuple(constraints.rows),
-            np.where(space.free, np.reshape(starts, (-1, space.size)), space.low),
-            solver,
-            tuple(dict.fromkeys([*scope.shelf.paths, *inputs])),
-            describe_fit(scope, top["fit"], self.pairs["let"], named) if "fit" in top else None,
+        problem = replace(
+            problem,
+            name=shorten(prose["name"], 200) or stem,
+            description=prose["description"],
+            source=prose["source"],
+            sense=sense,
+            rows=tuple(constraints.rows),
+            solver=solver,
+            inputs=tuple(dict.fromkeys([*scope.shelf.paths, *inputs])),
+            fit=describe_fit(scope, top["fit"], self.pairs["let"], named) if "fit" in top else None,
         )
         return problem, expectation
 

@@ -1,77 +1,80 @@
-"""A model as a local method sees it: smooth, with its sums of squares and absolute values laid open."""
+"""A model as a local method sees it: without kinks or steps, and with its sums of squares laid open."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
-from lspcli.evaluation import Program
-from lspcli.graph import Graph, Node
+from lspcli.evaluation import Function, Model, Program
+from lspcli.graph import Node
 from lspcli.model.arrays import Floats
-from lspcli.reductions.objective import Term, split_cost, total
-from lspcli.reductions.rewriter import Rewriter, elements
+from lspcli.reductions.cost_terms import split_cost
+from lspcli.reductions.extended import Extended, elements
+from lspcli.reductions.kinks import lift_kinks
+from lspcli.reductions.lookups import blend_lookups
+from lspcli.reductions.roots import lift_roots
+from lspcli.reductions.steps import hold_steps
 
 
 class SmoothForm:
-    """See `lspcli.model.problem.Smooth`. `rows` pairs each excess with whether it is an equality."""
+    """Its inputs are the design, then `lifted` variables, then `switches`. Its outputs are one base term,
+    then `squares`, `absolutes`, `equalities` that must be zero and `inequalities` that must be at most zero.
 
-    def __init__(
-        self,
-        graph: Graph,
-        design: Node,
-        cost: Node,
-        rows: Sequence[tuple[Node, bool]],
-        survey: Floats,
-        hold: bool,
-    ) -> None:
-        with np.errstate(all="ignore"):
-            rewriter = Rewriter(graph, design, [cost, *(node for node, _ in rows)], survey, hold)
-            split = split_cost(graph, cost)
-            if rows and elements(split.squares) <= design.size:
-                # Gauss and Newton's curvature suits a fit; beside curved constraints it can be far too stiff.
-                terms = [Term(graph.apply("**", node, 2.0), np.ones(node.shape)) for node in split.squares]
-                split = split._replace(rest=split.rest + terms, squares=[])
-            rest = [Term(rewriter.form((node, _push(weight))), weight) for node, weight in split.rest]
-            squares = [rewriter.form((node, 0)) for node in split.squares]
-            absolutes = [rewriter.form((node, 0)) for node in split.absolutes]
-            equalities = [rewriter.form((node, 0)) for node, equality in rows if equality]
-            inequalities = [
-                rewriter.form((branch, 1))
-                for node, equality in rows
-                if not equality
-                for branch in rewriter.rows(node)
-            ]
-            base = total(graph, rest)
-        equalities += rewriter.definitions
-        inequalities += rewriter.guards
-        added = [*rewriter.lifted, *rewriter.switches]
-        self.lifted, self.switches = (
-            elements(a.input for a in rewriter.lifted),
-            elements(a.input for a in rewriter.switches),
-        )
-        self.squares, self.absolutes = elements(squares), elements(absolutes)
-        self.equalities, self.inequalities = elements(equalities), elements(inequalities)
-        self.low = np.concatenate([[], *(each.low for each in added)])
-        self.high = np.concatenate([[], *(each.high for each in added)])
-        self.span = np.concatenate([[], *(each.span for each in rewriter.lifted)])
-        self._extend = Program([design], [design, *(each.value for each in added)]) if added else None
-        self._design, self._switches = design, rewriter.switches
-        outputs = [base, *squares, *absolutes, *equalities, *inequalities]
-        self._program = Program([design, *(each.input for each in added)], outputs)
+    The cost is base + sum(squares**2) + sum(abs(absolutes)), apart from a constant. `low` and `high` limit
+    the added inputs, and `span` is the typical range of each lifted one.
+    """
 
-    def extend(self, x: Floats) -> Floats:
-        return self._extend(x) if self._extend else x
+    def __init__(self, extended: Extended) -> None:
+        self.extended, graph = extended, extended.graph
+        guards = [
+            graph.apply("where", when, graph.apply("+", graph.apply("-", lesser, greater), margin), -1.0)
+            for when, lesser, greater, margin in extended.guards
+        ]
+        self._added = [*extended.lifted, *extended.switches]
+        self.lifted = elements(each.input for each in extended.lifted)
+        self.switches = elements(each.input for each in extended.switches)
+        self.squares, self.absolutes = elements(extended.squares), elements(extended.absolutes)
+        self.equalities = elements(extended.equalities)
+        self.inequalities = elements([*extended.inequalities, *guards])
+        self.low = np.concatenate([[], *(each.low for each in self._added)])
+        self.high = np.concatenate([[], *(each.high for each in self._added)])
+        self.span = np.concatenate([[], *(each.span for each in extended.lifted)])
+        sums = [graph.reduce("sum", term) for term in extended.terms] or [graph.constant(0.0)]
+        outputs = [reduce(partial(graph.apply, "+"), sums), *extended.squares, *extended.absolutes]
+        outputs += [*extended.equalities, *extended.inequalities, *guards]
+        self.function = Function(graph, [extended.design, *(each.input for each in self._added)], outputs)
+
+    def _program(self, outputs: list[Node]) -> Program:
+        return Program([self.extended.design], outputs)
 
     @cached_property
-    def _branches(self) -> Program:
-        return Program([self._design], [each.branch for each in self._switches])
+    def extend(self) -> Callable[[Floats], Floats]:
+        """From designs to the inputs that belong to them. It leaves each choice among branches open."""
+        values = [each.value for each in self._added]
+        return self._program([self.extended.design, *values]) if values else np.asarray
 
-    def branches(self, x: Floats) -> Floats:
-        return self._branches(x)
+    @cached_property
+    def branches(self) -> Callable[[Floats], Floats]:
+        """From designs to the switches that force the branches on which they lie."""
+        return self._program([each.branch for each in self.extended.switches])
 
-    def __call__(self, inputs: Floats) -> Floats:
-        return self._program(inputs)
+
+def smooth_form(model: Model, *, hold: bool = True) -> SmoothForm:
+    """Without `hold` it has no switches: it keeps the model's steps, and lets integers be relaxed."""
+    return model.derived(_smooth_form, hold)
 
 
-def _push(weight: Floats) -> int:
-    return 1 if (weight >= 0).all() else -1 if (weight <= 0).all() else 0
+def _smooth_form(model: Model, hold: bool) -> SmoothForm:
+    stated = model.formulation
+    rows = list(zip(stated.excesses, stated.comparisons, strict=True))
+    survey = model.probed if model.opaque else model.survey
+    with np.errstate(all="ignore"):
+        extended = replace(
+            split_cost(stated.graph, stated.design, stated.cost, constrained=bool(rows)),
+            equalities=[node for node, each in rows if each.equality],
+            inequalities=[node for node, each in rows if not each.equality],
+        )
+        extended = lift_roots(extended, survey)
+        extended = hold_steps(extended, survey) if hold else blend_lookups(extended)
+        return SmoothForm(lift_kinks(extended, survey, choices=hold))

@@ -4,74 +4,59 @@ A survey can be wrong where a proof could not, but it only steers the local meth
 comes out of that is judged on the model as written.
 """
 
-from functools import cached_property
-
 import numpy as np
 
-from lspcli.graph import Node, ancestry, implement
+from lspcli.graph import Interval, Node, ancestry, implement, operation
 from lspcli.model.arrays import Floats
+from lspcli.reductions.extended import Extended, elements
 
-_RISING = {
-    *("+", "sum", "cumsum", "take", "concat", "maximum", "minimum", "max", "min", "sqrt", "cbrt", "exp"),
-    *("expm1", "log", "log10", "log2", "log1p", "arctan", "arcsin", "sinh", "tanh", "arcsinh", "erf"),
-}
+_RISING = ("sum", "cumsum", "take", "concat", "max", "min")
 _SURVEY_ELEMENTS = 4_000_000
 
 
 class Trends:
-    def __init__(self, design: Node, outputs: list[Node], survey: Floats) -> None:
-        self._design, self._outputs, self._survey = design, outputs, survey
+    def __init__(self, extended: Extended, survey: Floats) -> None:
+        self._extended, self._survey = extended, survey
         self._known: dict[Node, Floats] = {}
-
-    @cached_property
-    def _points(self) -> Floats:
-        elements = sum(node.size for node in ancestry(self._outputs))
-        return self._survey[: max(8, _SURVEY_ELEMENTS // elements)].T
 
     def values(self, node: Node) -> Floats:
         """The node over the survey, with the points along the last axis."""
-        if node not in self._known:
-            self._known[self._design] = self._points
-            for each in ancestry([node]):
-                if each.constant:
-                    self._known[each] = each.detail[..., None]
-                elif each not in self._known:
-                    compute = implement(each.op, each.detail, each.shape)
-                    self._known[each] = compute(*(self._known[arg] for arg in each.args))
-        return self._known[node]
+        extended, known = self._extended, self._known
+        if not known:
+            known[extended.design] = self._survey[
+                : max(8, _SURVEY_ELEMENTS // elements(ancestry(extended.outputs)))
+            ].T
+            for added in (*extended.lifted, *extended.switches):
+                known[added.input] = self.values(added.value).reshape(added.input.size, -1)
+        for each in [] if node in known else ancestry([node]):
+            if each.constant:
+                known[each] = each.detail[..., None]
+            elif each not in known:
+                known[each] = implement(each.op, each.detail, each.shape)(*(known[arg] for arg in each.args))
+        return known[node]
 
-    def extent(self, node: Node) -> tuple[Floats, Floats]:
+    def extent(self, node: Node) -> Interval:
         """The least and greatest finite value of each element."""
         values = self.values(node)
         usable = np.isfinite(values)
         low = np.where(usable, values, np.inf).min(axis=-1)
         high = np.where(usable, values, -np.inf).max(axis=-1)
-        return np.where(low <= high, low, 0.0), np.where(low <= high, high, 0.0)
-
-    def sign(self, node: Node) -> int:
-        return _sign(self.values(node))
+        return Interval(np.where(low <= high, low, 0.0), np.where(low <= high, high, 0.0))
 
     def of(self, node: Node) -> list[int]:
         """For each argument, 1 if the node rises with it, -1 if it falls, and 0 if neither is sure."""
-        op, args = node.op, node.args
-        if op in _RISING:
-            return [1] * len(args)
-        if op in ("-", "neg"):
-            return [1, -1][-len(args) :]
-        if op == "where":
-            return [0, 1, 1]
-        if op == "*":
-            return [self.sign(args[1]), self.sign(args[0])]
-        if op == "/":
-            return [self.sign(args[1]), -self.sign(args[0]) * abs(self.sign(args[1]))]
-        if op == "**":
-            return [self.sign(args[1]) if self.sign(args[0]) > 0 else 0, 0]
-        if op in ("hypot", "abs"):
-            return [self.sign(arg) for arg in args]
-        if op == "matrix":
+        if node.op in _RISING or node.op == "+":
+            return [1] * len(node.args)
+        if node.op == "matrix":
             return [_sign(node.detail)]
-        return [0] * len(args)
+        if found := operation(node.op, node.detail):
+            return [_common(trend) for trend in found.shape(*map(self.extent, node.args)).trends]
+        return [0] * len(node.args)
 
 
 def _sign(values: Floats) -> int:
     return int(not (values < 0).any()) or -int(not (values > 0).any())
+
+
+def _common(trends: Floats) -> int:
+    return int(np.min(trends)) if np.min(trends) == np.max(trends) else 0

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from lspcli.evaluation import Model, Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
-from lspcli.model.problem import Model, Problem, Row, Sense
+from lspcli.model.problem import Row, Sense
 from lspcli.model.result import Result
 from lspcli.model.variables import Space, Variable
 

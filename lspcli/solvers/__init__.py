@@ -1,35 +1,41 @@
 """Propose designs and bounds. Whether they hold is for `verify` to say."""
 
-from lspcli.solvers.auto.archive import admit, note_others
-from lspcli.solvers.auto.census import census, is_small
 from lspcli.solvers.auto.noise import measure_noise
-from lspcli.solvers.auto.patterns import Patterns
 from lspcli.solvers.auto.sample import draw, with_gaps_filled
-from lspcli.solvers.auto.scouts import choose_scouts
-from lspcli.solvers.classic.memory import Memory, Stage
+from lspcli.solvers.auto.starts import choose_scouts
+from lspcli.solvers.classic.memory import ClassicMemory, Stage
 from lspcli.solvers.classic.relaxation import penalised
+from lspcli.solvers.discrete.enumeration import census, is_small
+from lspcli.solvers.discrete.neighbours import Patterns
+from lspcli.solvers.evaluator import Evaluator, Record
 from lspcli.solvers.local.frame import Frame
 from lspcli.solvers.local.refine import in_pieces, refine, usual_effort
 from lspcli.solvers.local.repair import repair
-from lspcli.solvers.local.sqp import blank
-from lspcli.solvers.local.steps import Layout
+from lspcli.solvers.local.sqp import Outcome
 from lspcli.solvers.loop import iterate
 from lspcli.solvers.methods import choose_method
+from lspcli.solvers.optima.archive import admit, note_others
+from lspcli.solvers.points import Points, distances, first_rows, row_keys, unseen
+from lspcli.solvers.salvage import salvage
 from lspcli.solvers.state import State
 
 __all__ = [
+    "ClassicMemory",
+    "Evaluator",
     "Frame",
-    "Layout",
-    "Memory",
+    "Outcome",
     "Patterns",
+    "Points",
+    "Record",
     "Stage",
     "State",
     "admit",
-    "blank",
     "census",
     "choose_method",
     "choose_scouts",
+    "distances",
     "draw",
+    "first_rows",
     "in_pieces",
     "is_small",
     "iterate",
@@ -38,6 +44,9 @@ __all__ = [
     "penalised",
     "refine",
     "repair",
+    "row_keys",
+    "salvage",
+    "unseen",
     "usual_effort",
     "with_gaps_filled",
 ]

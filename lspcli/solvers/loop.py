@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.model.result import Iteration, Snapshot, finite
 from lspcli.solvers.state import Level, State
 
@@ -37,7 +37,7 @@ class Method(Protocol):
 def iterate(problem: Problem, method: Method, state: State, report: Callable[[State], None]) -> None:
     """Run until the method is done. `report` sees the state after each iteration."""
     while not state.done:
-        before = state.tally.judged, state.tally.passed
+        before = state.record.candidates, state.record.feasible
         if not len(state.points):
             state.round, state.level = state.round + 1, Level()
             method.fill(state)
@@ -47,7 +47,7 @@ def iterate(problem: Problem, method: Method, state: State, report: Callable[[St
             method.cut(state)
             method.refill(state)
         if len(state.points):
-            judged, passed = state.tally.judged - before[0], state.tally.passed - before[1]
+            judged, passed = state.record.candidates - before[0], state.record.feasible - before[1]
             _record(problem, state, method.tolerance, passed / max(judged, 1))
         report(state)
 
@@ -60,7 +60,7 @@ def _record(problem: Problem, state: State, tolerance: float, feasible_share: fl
     if len(cost) and (state.level.shortfall == 0 or len(cost) == len(points)):
         top = state.level.cost if state.level.shortfall == 0 else cost.max()
         level, variance = finite(problem.objective(float(top))), finite(np.mean((cost - top) ** 2))
-    known = [state.archive.best, *state.tally.best.cost[state.tally.best.violation <= tolerance], *cost]
+    known = [state.archive.best, *state.record.best.cost[state.record.best.violation <= tolerance], *cost]
     best = finite(problem.objective(float(min(known))))
     row = Iteration(
         iteration=len(state.history) + 1,

@@ -1,10 +1,10 @@
 """The parts of the loop for each `--method`."""
 
-from lspcli.evaluation import Evaluator
+from lspcli.evaluation import Problem
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem
 from lspcli.solvers.auto.method import Auto
 from lspcli.solvers.classic.method import Classic
+from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.loop import Method
 
 

@@ -2,14 +2,18 @@
 
 import copy
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lspcli.evaluation import Points, Tally
-from lspcli.model.arrays import Ints
+from lspcli.evaluation import Tally
+from lspcli.model.arrays import Floats, Ints
 from lspcli.model.result import Iteration, Snapshot
+from lspcli.solvers.evaluator import Record
+from lspcli.solvers.points import Points
+from lspcli.verify import Bound
 
 
 class Level(NamedTuple):
@@ -63,6 +67,7 @@ class State:
 
     rng: np.random.Generator
     tally: Tally
+    record: Record
     points: Points
     archive: Archive
     memory: Any = None
@@ -71,8 +76,12 @@ class State:
     clusters: int = 1
     round_bests: tuple[float, ...] = ()
     last_new_optimum: int = 0
-    scouts: tuple[int, int] = (0, 0)
-    """How many scouts have been refined, and how many of them reached the best value by themselves."""
+    starts: int = 0
+    """How many starts have been refined. `starts_at_best` of them reached the best value by themselves."""
+    starts_at_best: int = 0
+    bound: Bound | None = None
+    path: Floats | None = None
+    """Designs along which the cost seems to fall without end."""
     history: tuple[Iteration, ...] = ()
     snapshots: tuple[Snapshot, ...] = ()
     done: bool = False
@@ -81,12 +90,40 @@ class State:
 
     @classmethod
     def fresh(cls, size: int, seed: int) -> "State":
-        return cls(np.random.default_rng(seed), Tally.fresh(size), Points.none(size), Archive.empty(size))
+        return cls(
+            np.random.default_rng(seed), Tally(), Record.fresh(size), Points.none(size), Archive.empty(size)
+        )
 
     def copy(self) -> "State":
         rng = np.random.default_rng(0)
         rng.bit_generator.state = self.rng.bit_generator.state
-        return replace(self, rng=rng, tally=copy.copy(self.tally), memory=copy.copy(self.memory))
+        return replace(
+            self,
+            rng=rng,
+            tally=copy.copy(self.tally),
+            record=copy.copy(self.record),
+            memory=copy.copy(self.memory),
+        )
+
+    def restored(self, restore: Callable[[Floats], Floats]) -> "State":
+        """With each design of a reduced problem taken back to the user's. It shares its tally."""
+
+        def back(points: Points) -> Points:
+            return replace(points, x=restore(points.x)) if len(points) else points
+
+        record, archive = self.record, self.archive
+        return replace(
+            self,
+            record=replace(
+                record,
+                best=back(record.best),
+                tolerable=back(record.tolerable),
+                undefined_at=restore(record.undefined_at),
+            ),
+            points=back(self.points),
+            archive=replace(archive, ties=back(archive.ties), others=back(archive.others)),
+            path=None if self.path is None else restore(self.path),
+        )
 
     def rounds_at_best(self) -> int:
         return sum(map(self.archive.is_reached, self.round_bests))

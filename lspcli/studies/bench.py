@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from lspcli.evaluation import Problem
 from lspcli.model.errors import ProblemError
 from lspcli.model.options import Options, settle_options
-from lspcli.model.problem import Expectation, Problem
+from lspcli.model.problem import Expectation
 from lspcli.model.stops import Limit
 from lspcli.studies.solve import study
 from lspcli.studies.verdict import Verdict, judge, shortfall

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
-from lspcli.model.problem import Problem
 from lspcli.model.result import Design, Result
 from lspcli.model.variables import Space
 
@@ -27,7 +27,7 @@ def carried(designs: list[Design], space: Space) -> Floats:
                     row[at] = variable.labels.index(each) if each in variable.labels else np.nan
                 elif isinstance(each, int | float):
                     row[at] = each
-    inside = np.clip(np.where(np.isnan(x), space.low, x), space.low, space.high)
+    inside = np.clip(np.where(np.isnan(x), space.least, x), space.least, space.most)
     allowed = np.where(space.discrete, space.at_cells(space.nearest_cells(inside)), inside)
     return np.where(np.isnan(x) & space.free, np.nan, allowed)
 

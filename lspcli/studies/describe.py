@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from lspcli.evaluation import Points, score, violations
-from lspcli.model.arrays import Floats, Mask
-from lspcli.model.problem import Problem, Values
+from lspcli.evaluation import Problem
+from lspcli.model.arrays import Floats
 from lspcli.model.result import AcceptanceSet, ConstraintState, Design, finite
+from lspcli.model.stops import Limit
 from lspcli.model.variables import Space
-
-# The slack, as a share of its size, within which a constraint counts as active.
-_ACTIVE = 1e-7
+from lspcli.solvers import Points
+from lspcli.verify import Judge
 
 
 def designs(problem: Problem, points: Points) -> list[Design]:
@@ -33,36 +32,49 @@ def rows_of(space: Space, shown: Sequence[Design]) -> Floats:
     return x
 
 
-def active_rows(values: Values, feasibility: float) -> Mask:
-    return np.abs(values.excess) <= max(_ACTIVE, feasibility) * values.size
+def passed(judge: Judge, points: Points) -> Points:
+    """Those that the judge finds feasible, with its costs and violations."""
+    if not len(points):
+        return points
+    judged = judge.passed(points.x)[1]
+    return Points(judged.x, judged.cost, judged.violation, judged.violation)
 
 
-def assess(problem: Problem, x: Floats, feasibility: float) -> tuple[Design, list[ConstraintState]]:
+def assess(problem: Problem, judge: Judge, x: Floats) -> tuple[Design, list[ConstraintState]]:
     """One design, and the state of each constraint at it."""
-    model = problem.model
-    values = model(x[None])
-    with np.errstate(all="ignore"):
-        point = score(x[None], values, model.equality, model.typical)
-        broken = violations(values, model.equality)[0]
-        excess = values.excess[0]
-        active = active_rows(values, feasibility)[0]
-    slack = np.where(model.equality, -np.abs(excess), -excess) + 0.0
+    try:
+        judged = judge(x[None], thorough=True)
+    except Limit:
+        return Design(None, problem.space.named(x), None), [
+            ConstraintState(row.name, None, False, None) for row in problem.rows
+        ]
+    excess, active = judged.excess[0], judge.active(judged)[0].tolist()
+    slack = (np.where(problem.model.equality, -np.abs(excess), -excess) + 0.0).tolist()
     states = [
-        ConstraintState(row.name, finite(slack[i]), bool(active[i]), finite(broken[i]))
+        ConstraintState(row.name, finite(slack[i]), active[i], finite(judged.violations[0, i]))
         for i, row in enumerate(problem.rows)
     ]
-    return designs(problem, point)[0], states
+    return designs(problem, Points(judged.x, judged.cost, judged.violation, judged.violation))[0], states
 
 
 def ranges(space: Space, low: Floats, high: Floats) -> dict[str, list[Any]]:
-    """Each variable's least and greatest value. A catalogue's go by the order of its rows."""
-    lows, highs = space.named(low), space.named(high)
+    """Each variable's least and greatest value, or `None` at an infinite one. A catalogue's go by row."""
+    lows, highs = (_open_ends(space, end) for end in (low, high))
     return {
         v.name: [list(pair) for pair in zip(lows[v.name], highs[v.name], strict=True)]
         if v.vector
         else [lows[v.name], highs[v.name]]
         for v in space.variables
     }
+
+
+def _open_ends(space: Space, end: Floats) -> dict[str, Any]:
+    named = space.named(np.where(np.isinf(end), 0.0, end))
+    for v in space.variables if np.isinf(end).any() else ():
+        values = zip(named[v.name] if v.vector else [named[v.name]], end[space.slices[v.name]], strict=True)
+        shown = [None if np.isinf(at) else value for value, at in values]
+        named[v.name] = shown if v.vector else shown[0]
+    return named
 
 
 def range_ends(space: Space, extent: Mapping[str, Any]) -> Floats:
@@ -74,7 +86,8 @@ def range_ends(space: Space, extent: Mapping[str, Any]) -> Floats:
         }
         for end in (0, 1)
     )
-    return rows_of(space, [Design(None, x, None) for x in ends])
+    x = rows_of(space, [Design(None, x, None) for x in ends])
+    return np.where(np.isnan(x), [space.least, space.most], x)
 
 
 def acceptance_set(problem: Problem, points: Points, level: float) -> AcceptanceSet:

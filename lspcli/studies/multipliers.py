@@ -1,11 +1,12 @@
-"""The Lagrange multipliers at an optimum, wherever differences can vouch for them."""
+"""The Lagrange multipliers at an optimum, wherever the model is smooth enough to have them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator
+from lspcli.evaluation import Stencil, quotients
 from lspcli.model.arrays import Floats, Ints, Mask
+from lspcli.solvers import Evaluator
 
 _OFFSETS = np.array([-2.0, -1.0, 1.0, 2.0])
 # The share by which slopes from the two sides may differ, and the share by which a price may be in doubt.
@@ -38,7 +39,7 @@ class _Slopes(NamedTuple):
 
 def at_bounds(evaluator: Evaluator, x: Floats) -> tuple[Mask, Mask]:
     space = evaluator.space
-    near = 1e-11 * np.where(space.log, np.abs(x), space.high - space.low)
+    near = 1e-11 * space.extent(x)
     return space.continuous & (x - space.low <= near), space.continuous & (space.high - x <= near)
 
 
@@ -94,36 +95,40 @@ def _vouched(values: Floats, doubt: Floats, determined: Mask, scale: float) -> F
 
 
 def _slopes(evaluator: Evaluator, x: Floats, columns: Ints, rows: Ints) -> _Slopes:
-    """Second-order differences from each side. They agree only where the model is smooth."""
-    space, noise = evaluator.space, max(2e-16, evaluator.tally.noise)
-    here, low, high = x[columns], space.low[columns], space.high[columns]
-    length = np.where(space.log[columns], here, np.clip(np.abs(here), 1e-2 * (high - low), high - low))
+    """Second-order differences from each side agree only where the model is smooth.
+
+    They stand for the slopes only with the user's code.
+    """
+    space, noise = evaluator.space, max(2e-16, evaluator.record.noise)
+    here, low, high, extent = x[columns], space.low[columns], space.high[columns], space.extent(x)[columns]
+    length = np.clip(np.abs(here), 1e-2 * extent, extent)
     step = 2 * noise ** (1 / 3)
     moves = _OFFSETS[:, None] * step * length
     # The user's own code is never run outside its bounds, so both differences go inwards.
     inwards = evaluator.opaque * ((here + moves[0] < low) * 1.0 - (here + moves[-1] > high))
-    moves = np.where(inwards, inwards * np.array([[4.0], [2.0], [1.0], [2.0]]) * step * length, moves)
-    moves = (here + moves) - here
+    moved = here + np.where(inwards, inwards * np.array([[4.0], [2.0], [1.0], [2.0]]) * step * length, moves)
 
-    centre = evaluator.values(x[None])
-    origin = np.concatenate([centre.cost, centre.excess[0, rows]])
-    changes = np.empty((len(origin), *moves.shape))
-    batch = max(1, _MOST_ELEMENTS // (4 * (space.size + centre.excess.size)))
-    for first in range(0, len(columns), batch):
-        part = slice(first, first + batch)
-        count = len(columns[part])
-        probes = np.tile(x, (4, count, 1))
-        probes[:, np.arange(count), columns[part]] += moves[:, part]
-        there = evaluator.values(probes.reshape(4 * count, -1))
-        changes[:, :, part] = (np.column_stack([there.cost, there.excess[:, rows]]) - origin).T.reshape(
-            -1, 4, count
-        )
-    far_back, back, near, far = (changes / moves * length).transpose(1, 0, 2)
+    def outputs(designs: Floats) -> Floats:
+        values = evaluator.values(designs)
+        return np.column_stack([values.cost, values.excess[:, rows]])
+
+    origin, copies = outputs(x[None]), np.tile(x, (len(moved), 1))
+    batch = max(1, _MOST_ELEMENTS // (len(moved) * (space.size + len(evaluator.model.equality))))
+    parts = [slice(first, first + batch) for first in range(0, len(columns), batch)]
+    rates = np.hstack([quotients(outputs, copies, origin, columns[part], moved[:, part]) for part in parts])
+    far_back, back, near, far = rates.transpose(0, 2, 1) * length
     behind, ahead = 2 * back - far_back, 2 * near - far
-    rounding = (noise / step * np.abs(np.concatenate([centre.cost, centre.size[0, rows]])))[:, None]
+    rounding = (noise / step * np.abs(np.append(origin[0, 0], evaluator.scoring.sizes(x[None])[0, rows])))[
+        :, None
+    ]
     # Where the model is undefined beyond a bound, one side must do, and its first-order error stands in.
     behind, ahead = np.where(np.isfinite(behind), behind, near), np.where(np.isfinite(ahead), ahead, back)
     slope, gap = (behind + ahead) / 2, np.abs(ahead - behind)
     curvature = np.fmin(np.abs(far - near), np.abs(far_back - back)) / step
     smooth = gap <= _SMOOTH * np.abs(slope) + 1e-7 * curvature + 100 * rounding
-    return _Slopes(slope, gap / 2 + rounding, curvature, (smooth & np.isfinite(slope)).all(axis=0), length)
+    smooth, error = (smooth & np.isfinite(slope)).all(axis=0), gap / 2 + rounding
+    if not evaluator.opaque:
+        differential = evaluator.model.function.differential(space.continuous)
+        at = differential.sparse(x[None], evaluator.meter, lambda: Stencil.within(space, x[None]))
+        slope, error = differential.dense(at)[0, np.append(0, 1 + rows)] * length, np.minimum(error, rounding)
+    return _Slopes(slope, error, curvature, smooth, length)

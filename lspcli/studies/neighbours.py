@@ -1,20 +1,31 @@
 """What one step of a sweep can learn from the step beside it."""
 
+import math
+import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Tally, steady_arithmetic
+from lspcli.evaluation import Problem, Tally, steady_arithmetic
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem
 from lspcli.model.result import Result
 from lspcli.model.stops import Limit
-from lspcli.solvers import State, admit, measure_noise, note_others, refine, usual_effort, with_gaps_filled
+from lspcli.solvers import (
+    Evaluator,
+    State,
+    admit,
+    measure_noise,
+    note_others,
+    refine,
+    usual_effort,
+    with_gaps_filled,
+)
 from lspcli.studies.carry import carried, promising, started_from
 from lspcli.studies.describe import rows_of
 from lspcli.studies.search import beginning
+from lspcli.studies.search_space import searched
 from lspcli.studies.solve import study
 
 _CARRIED = 4
@@ -54,7 +65,7 @@ def _is_calm(result: Result) -> bool:
 
 
 def _leaner(problem: Problem, options: Options) -> Options:
-    """Half the usual set, since the optimum is in hand. The scouts, which find other basins, all stay."""
+    """Half the usual set, since the optimum is in hand. The starts, which find other basins, all stay."""
     if options.keep or options.max_evals or problem.model.opaque:
         return options
     return replace(options, keep=min(30 + 3 * int(problem.space.free.sum()), 100))
@@ -62,10 +73,12 @@ def _leaner(problem: Problem, options: Options) -> Options:
 
 def _prime(problem: Problem, options: Options, state: State) -> None:
     """Refine the starts in place of a first round, which the independent rounds then have to agree with."""
-    evaluator = Evaluator(problem, options, state.tally)
+    problem = searched(problem, options)[0]
+    problem.model.attach(None, time.perf_counter() + (options.max_time or math.inf))
+    evaluator = Evaluator(problem.model, options, state.tally, state.record)
     starts = with_gaps_filled(problem.space, state.rng, problem.starts)
     if evaluator.opaque and problem.space.continuous.any():
-        state.tally.noise = measure_noise(evaluator, state.rng, evaluator(starts[:2]))
+        state.record.noise = measure_noise(evaluator, state.rng, evaluator(starts[:2]))
     points, converged = refine(evaluator, starts, usual_effort(evaluator, _FIRST_STEP))
     found = points.feasible(options.feasibility)
     if not len(found):
@@ -87,11 +100,12 @@ def follow(
     x = carried([neighbour.best], space)
     own = rows_of(space, [result.best])
     x = np.where(np.isnan(x), own, x)
-    tally = replace(Tally.fresh(space.size), evaluations=result.evaluations, undefined=result.undefined)
-    evaluator = Evaluator(problem, options, tally)
+    tally = Tally(result.evaluations, result.undefined)
+    problem.model.attach(None, time.perf_counter() + (options.max_time or math.inf))
     outcome: Literal["better", "same", "worse"] = "same"
     try:
         with steady_arithmetic():
+            evaluator = Evaluator(problem.model, options, tally)
             # The step's own best is refined too, since only like can be compared with like.
             ends = refine(evaluator, np.concatenate([x, own]), usual_effort(evaluator, _FIRST_STEP)).points
     except Limit:

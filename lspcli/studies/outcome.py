@@ -1,71 +1,67 @@
-"""The state of a search, finished or not, as a `Result`."""
+"""The state of a search, finished or not, as a `Result` that the judge has passed."""
 
-from lspcli.evaluation import Points
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from lspcli.evaluation import Problem
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem
-from lspcli.model.result import Evidence, Result, Status
-from lspcli.solvers import Memory as ClassicMemory
-from lspcli.solvers import State
-from lspcli.studies.describe import acceptance_set, assess, designs
+from lspcli.model.result import Evidence, Iteration, Proof, Result
+from lspcli.model.stops import Limit
+from lspcli.solvers import ClassicMemory, Evaluator, Points, State
+from lspcli.studies.describe import acceptance_set, assess, designs, passed
 from lspcli.studies.diagnostics import Findings, diagnose
+from lspcli.verify import Claim, Grounds, Judge, claim, improvable
 
 FORMAT = 1
-
-
-def _optima(state: State, feasibility: float) -> Points:
-    """The archive's optima, unless an unfinished round has already beaten them."""
-    archive, tally = state.archive, state.tally
-    latest = tally.best.feasible(feasibility)
-    if not len(latest) and not len(archive.ties):
-        latest = tally.tolerable.feasible(feasibility)
-    if isinstance(state.memory, ClassicMemory):
-        # It spends the user's tolerance, which the tally's best does not.
-        latest = (latest + state.points).feasible(feasibility).ranked(feasibility)[:1]
-    if len(latest) and latest.cost[0] < archive.best - archive.tolerance:
-        return latest
-    return archive.optima()
+# How many starts of one round must agree to count as a repeat. Two may have been neighbours.
+_AGREEING_STARTS = 3
 
 
 def summarise(problem: Problem, options: Options, state: State, stopped: str, seconds: float) -> Result:
     """`stopped` is empty for a search that finished, and otherwise says what stopped it."""
-    archive, feasibility = state.archive, options.feasibility
-    optima = _optima(state, feasibility)
-    status: Status = "limit" if stopped else "converged"
-    if stopped == "interrupted":
-        status = "interrupted"
-    elif stopped == "failed":
-        status = "failed"
-    elif not len(optima) and options.method != "classic":
+    judge = Evaluator(problem.model, replace(options, max_time=None), state.tally).judge
+    optima = _optima(judge, state)
+    current = (
+        len(optima) > 0
+        and state.archive.is_reached(optima.cost[0])
+        and optima.cost[0] >= state.archive.best - state.archive.tolerance
+    )
+    evidence = _evidence(state, len(optima), current)
+    grounds = Grounds(
+        stopped,
+        max(evidence.rounds_at_best, evidence.scouts_at_best // _AGREEING_STARTS * 2)
+        if len(optima)
+        else evidence.rounds,
+        state.bound,
+        state.path,
+        state.archive.tolerance,
+        state.record.noise,
         # Blind draws miss a thin feasible region too easily for their failure to say more than `limit`.
-        status = "infeasible"
-    best = optima if len(optima) else state.tally.best
-    x = best.x[0] if len(best) else problem.space.low
+        thorough=options.method != "classic" and not (stopped and np.isinf(state.record.best.cost).all()),
+    )
+    claimed = claim(judge, optima.x[0] if len(optima) else None, grounds)
+    x = (optima + state.record.best).x[0] if len(optima + state.record.best) else problem.model.probed[0]
+    design, constraints = assess(problem, judge, x)
 
-    points, others = (
-        (optima + state.points.feasible(feasibility)).unique().ranked(feasibility),
-        archive.others,
-    )
-    level = state.level.cost if state.done and state.level.shortfall == 0 else points.cost.max(initial=-1e308)
-    current = len(optima) > 0 and optima.cost[0] == archive.best
+    unbounded = claimed.status == "unbounded"
+    floor = optima.cost[0] if len(optima) else math.inf
+    points = passed(judge, state.points.feasible(options.feasibility)[: 0 if unbounded else None])
+    points = (optima + points[points.cost >= floor]).unique().ranked(options.feasibility)
+    level = points.cost.max(initial=-1e308)
+    if state.done and state.level.shortfall == 0 and current and not unbounded:
+        level = max(level, state.level.cost)
     # Local optima are confirmed only as a search finishes.
-    others = others if state.done else others[:0]
-    design, constraints = assess(problem, x, feasibility)
-    quiet = len(state.round_bests) - state.last_new_optimum if current else 0
-    evidence = Evidence(
-        rounds=len(state.round_bests),
-        rounds_at_best=state.rounds_at_best() if current else 0,
-        rounds_since_new_optimum=max(quiet, 0),
-        still_finding_optima=len(optima) > 1 and quiet <= 0 and len(state.round_bests) > 1,
-        scouts=state.scouts[0],
-        scouts_at_best=state.scouts[1] if current else 0,
-        exhaustive=state.exhaustive and state.done,
-    )
-    findings = Findings(problem, options, state, status, stopped, x, optima, others, constraints, evidence)
+    others = _local_optima(judge, state, floor) if state.done and not unbounded else optima[:0]
+    optima = optima[:0] if unbounded else optima
+    findings = Findings(problem, options, state, claimed, stopped, x, optima, others, constraints, evidence)
     diagnostics = diagnose(findings)
     return Result(
         format=FORMAT,
         problem=problem.name,
-        status=status,
+        status=claimed.status,
         sense=problem.sense,
         method=options.method,
         seed=options.seed,
@@ -79,8 +75,68 @@ def summarise(problem: Problem, options: Options, state: State, stopped: str, se
         iterations=len(state.history),
         seconds=seconds,
         evidence=evidence,
-        history=list(state.history),
+        history=[_no_better_than(problem, row, floor) for row in state.history],
         diagnostics=diagnostics,
         nf=state.memory.nf if isinstance(state.memory, ClassicMemory) else None,
         _snapshots=state.snapshots,
+        assurance=claimed.assurance,
+        proof=proof_of(problem, claimed),
     )
+
+
+def proof_of(problem: Problem, claimed: Claim) -> Proof | None:
+    bound = claimed.bound
+    if bound is None or not math.isfinite(bound.cost):
+        return None
+    return Proof(problem.objective(bound.cost), claimed.gap, bound.by)
+
+
+def _optima(judge: Judge, state: State) -> Points:
+    """The archive's optima, unless an unfinished round has already beaten them."""
+    archive, record, tolerance = state.archive, state.record, judge.tolerance
+    optima = passed(judge, archive.optima())
+    latest = record.best
+    if isinstance(state.memory, ClassicMemory):
+        # It spends the user's tolerance, which the record's best does not.
+        latest = (latest + state.points).feasible(tolerance).ranked(tolerance)[:1]
+    elif len(optima):
+        latest = latest.feasible(tolerance)
+    level = optima.cost.min(initial=np.inf) - archive.tolerance
+    latest = passed(judge, latest[latest.cost < level])
+    if not len(latest + optima):
+        latest = passed(judge, (record.tolerable + state.points[:1]))
+        latest = latest if len(latest) else passed(judge, state.points.feasible(tolerance))
+    return latest.ranked(tolerance)[:1] if len(latest) else optima.ranked(tolerance)
+
+
+def _local_optima(judge: Judge, state: State, floor: float) -> Points:
+    others = passed(judge, state.archive.others[state.archive.others.cost > floor])
+    with suppress(Limit):
+        if len(others):
+            return others[~improvable(judge, others.x, state.archive.tolerance, state.record.noise)]
+    return others[:0]
+
+
+def _evidence(state: State, optima: int, current: bool) -> Evidence:
+    """`current` tells whether the optima are those of the finished rounds."""
+    quiet = len(state.round_bests) - state.last_new_optimum if current else 0
+    return Evidence(
+        rounds=len(state.round_bests),
+        rounds_at_best=state.rounds_at_best() if current else 0,
+        rounds_since_new_optimum=max(quiet, 0),
+        still_finding_optima=optima > 1 and quiet <= 0 and len(state.round_bests) > 1,
+        scouts=state.starts,
+        scouts_at_best=state.starts_at_best if current else 0,
+        exhaustive=state.exhaustive and state.done,
+    )
+
+
+def _no_better_than(problem: Problem, row: Iteration, floor: float) -> Iteration:
+    """A value that the judge never passed came from a design that was only nearly feasible."""
+    best, level = (
+        None
+        if value is None or floor == math.inf
+        else problem.objective(max(problem.objective(value), floor))
+        for value in (row.best, row.level)
+    )
+    return replace(row, best=best, level=level if floor < math.inf else row.level)

@@ -7,18 +7,19 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import lspcli
+from lspcli.evaluation import Problem
 from lspcli.model.errors import ProblemError
 from lspcli.model.options import CLASSIC_ONLY, Options, settle_options
-from lspcli.model.problem import Problem
 from lspcli.model.result import Result
 from lspcli.runs import Misfit, Origin, Outline, PackedState, SavedRun, pack, unpack
 from lspcli.solvers import State
 from lspcli.studies.carry import promising, started_from
 from lspcli.studies.outcome import summarise
 from lspcli.studies.search import Checkpoint, Ending, beginning
+from lspcli.studies.search_space import searched
 
 _CARRIED = 20
-_STATE_HOMES = ("lspcli.solvers.", "lspcli.evaluation.", "lspcli.studies.search")
+_STATE_HOMES = ("lspcli.solvers.", "lspcli.evaluation.", "lspcli.verify.", "lspcli.studies.search")
 # What a search has found or drawn so far depends on these.
 _FOUNDATIONS = ("method", "seed", "feasibility")
 
@@ -41,7 +42,7 @@ class Plan:
 
     def so_far(self, checkpoint: Checkpoint) -> SavedRun:
         """The run as it would stand if it were killed now."""
-        state = checkpoint.state.copy()
+        state = checkpoint.state.copy().restored(searched(self.problem, self.options)[1])
         result = summarise(self.problem, self.options, state, "interrupted", checkpoint.seconds)
         return self._saved(result, "interrupted", checkpoint)
 
@@ -50,7 +51,11 @@ class Plan:
         if ending.stopped == "max_evals" and self.options.method == "auto":
             # This method fits its steps to its budget, so no run with a larger one would retrace them.
             # Then nothing is gained by forgetting the unfinished step's best design and its cost.
-            checkpoint = checkpoint._replace(state=replace(checkpoint.state, tally=copy(ending.state.tally)))
+            checkpoint = checkpoint._replace(
+                state=replace(
+                    checkpoint.state, tally=copy(ending.state.tally), record=copy(ending.state.record)
+                )
+            )
         return self._saved(ending.result, ending.stopped, checkpoint)
 
     def _saved(self, result: Result, stopped: str, checkpoint: Checkpoint) -> SavedRun:

@@ -1,24 +1,27 @@
 """Look into a finished run: one iteration's set, its clusters, and the best that one cluster holds."""
 
+import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lspcli.evaluation import Points, Tally, distances
+from lspcli.evaluation import Problem, Tally, steady_arithmetic
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.errors import ProblemError
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem
 from lspcli.model.result import AcceptanceSet, Diagnostic, Iteration, Piece, Result
 from lspcli.model.variables import Space
-from lspcli.studies.carry import started_from
+from lspcli.solvers import Evaluator, Points, distances
+from lspcli.studies.carry import promising, started_from
 from lspcli.studies.describe import designs, range_ends, ranges, rows_of
 from lspcli.studies.solve import examine, study
 
 # A gap parts two clusters if it is this many times the gap that nine in ten neighbours stay under.
 _GAP = 4.0
 _MOST_LINKED = 1500
+_CARRIED = 20
 
 
 @dataclass(frozen=True)
@@ -76,12 +79,17 @@ def _clumps(unit: Floats) -> Ints:
 
 def at_margin(problem: Problem, options: Options, result: Result) -> Result:
     """A saved result with the set within `options.within`. The limits are for this work alone."""
-    tally = replace(
-        Tally.fresh(problem.space.size), evaluations=result.evaluations, undefined=result.undefined
-    )
-    options = replace(options, max_evals=options.max_evals and options.max_evals + result.evaluations)
+    tally = Tally(result.evaluations, result.undefined)
+    limited = replace(options, max_evals=options.max_evals and options.max_evals + result.evaluations)
     result = replace(result, diagnostics=[each for each in result.diagnostics if each.code != "within"])
-    return examine(problem, options, result, tally)[0]
+    with steady_arithmetic():
+        evaluator = Evaluator(problem.model, limited, tally)
+        holds = evaluator.judge(rows_of(problem.space, result.optima)).feasible.all()
+    if result.assurance is None or not holds:
+        # It was saved by a release with a looser judge, so none of its claims can be passed on.
+        return study(started_from(problem, promising(result, _CARRIED)), options).result
+    problem.model.attach(None, time.perf_counter() + (options.max_time or math.inf))
+    return examine(problem, limited, result, evaluator, None)[0]
 
 
 def search_cluster(problem: Problem, options: Options, found: Sequence[Piece], number: int) -> Result:
@@ -91,10 +99,8 @@ def search_cluster(problem: Problem, options: Options, found: Sequence[Piece], n
         raise ProblemError(f"the set has no cluster {number}", fix)
     space, cluster = problem.space, found[number - 1]
     low, high = _box(space, cluster)
-    narrowed = Space(
-        [replace(v, low=low[space.slices[v.name]], high=high[space.slices[v.name]]) for v in space.variables]
-    )
-    boxed = replace(problem, space=narrowed, starts=problem.starts[:0])
+    boxed = problem.restated(problem.model.formulation.within(space.narrowed(low, high)))
+    boxed = replace(boxed, starts=problem.starts[:0])
     result = study(started_from(boxed, [cluster.best]), replace(options, within=None)).result
     own = {"lower": space.low, "upper": space.high}
     bounds = [each for each in result.bounds if each.value == own[each.side][space.columns.index(each.name)]]
@@ -103,7 +109,15 @@ def search_cluster(problem: Problem, options: Options, found: Sequence[Piece], n
         message += (
             f" The best design is on its edge in {', '.join(faces[:8])}, so better ones may lie outside."
         )
-    return replace(result, bounds=bounds, diagnostics=[*result.diagnostics, Diagnostic("cluster", message)])
+    # What is proved of one box says nothing of the whole problem.
+    assurance = "unconfirmed" if result.status != "unbounded" else result.assurance
+    return replace(
+        result,
+        assurance=assurance,
+        proof=None,
+        bounds=bounds,
+        diagnostics=[*result.diagnostics, Diagnostic("cluster", message)],
+    )
 
 
 def _box(space: Space, cluster: Piece) -> tuple[Floats, Floats]:

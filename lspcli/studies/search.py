@@ -3,16 +3,22 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
-from lspcli.evaluation import Evaluator, steady_arithmetic
+from lspcli.evaluation import Problem, steady_arithmetic
+from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem
 from lspcli.model.result import Iteration, Result, Snapshot
 from lspcli.model.stops import Limit
-from lspcli.solvers import State, choose_method, iterate
+from lspcli.solvers import Evaluator, State, choose_method, iterate, salvage
 from lspcli.studies.outcome import summarise
+from lspcli.studies.search_space import searched
+from lspcli.verify import Judge, interval_bound
 from lspcli.workers import Pool
+
+# How long a stopped search may go on, to mend and polish its best design.
+_SECONDS_TO_SALVAGE = 0.5
 
 Observer = Callable[[Iteration, Snapshot], None]
 
@@ -34,6 +40,8 @@ class Ending(NamedTuple):
     stopped: str
     state: State
     checkpoint: Checkpoint
+    ties: Floats
+    """Designs that tie with the best, those along a ridge among them."""
 
 
 def beginning(problem: Problem, options: Options) -> Checkpoint:
@@ -65,20 +73,48 @@ def search(
 
     def report(state: State) -> None:
         nonlocal shown, last
+        if len(state.snapshots) > shown:
+            newest = state.snapshots[-1]
+            state.snapshots = (*state.snapshots[:-1], newest._replace(x=restore(newest.x)))
         last = Checkpoint(state.copy(), time.perf_counter() - started)
         if keep:
             keep(last)
-        if observe and len(state.history) > shown:
+        if len(state.history) > shown:
             shown = len(state.history)
-            observe(state.history[-1], state.snapshots[-1])
+            if observe:
+                observe(state.history[-1], state.snapshots[-1])
 
     with steady_arithmetic():
+        reduced, restore = searched(problem, options)
+        evaluator = Evaluator(
+            reduced.model, _leaving_room(problem, options, state), state.tally, state.record
+        )
         try:
-            method = choose_method(problem, options, Evaluator(problem, options, state.tally))
-            iterate(problem, method, state, report)
+            if reduced.model.opaque and len(known := (state.record.best + state.archive.optima()).x):
+                # This process has not yet had their answers, and would need them if the code were to stop.
+                reduced.model(known)
+            state.bound = state.bound or interval_bound(Judge(problem.model, options.feasibility))
+            iterate(reduced, choose_method(reduced, options, evaluator), state, report)
+            problem.model.confirm()
         except Limit as limit:
             stopped = limit.args[0]
         except KeyboardInterrupt:
             stopped = "interrupted"
-        result = summarise(problem, options, state, stopped, time.perf_counter() - started)
-    return Ending(result, stopped, state, last)
+        if stopped and options.method == "auto" and not (problem.model.opaque and stopped != "max_evals"):
+            evaluator.meter.deadline = time.perf_counter() + _SECONDS_TO_SALVAGE
+            salvage(evaluator, state.points)
+        whole = state.restored(restore)
+        result = summarise(problem, options, whole, stopped, 0.0)
+    return Ending(
+        replace(result, seconds=time.perf_counter() - started), stopped, state, last, whole.archive.ties.x
+    )
+
+
+def _leaving_room(problem: Problem, options: Options, state: State) -> Options:
+    """The judge may need the slopes of the user's code at the best design, within the same budget."""
+    model, budget = problem.model, options.max_evals
+    if not budget or not model.opaque or not len(model.equality):
+        return options
+    return replace(
+        options, max_evals=max(budget - min(problem.space.size + 2, budget // 10), state.tally.evaluations, 1)
+    )

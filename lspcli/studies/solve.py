@@ -1,5 +1,6 @@
 """A search, followed by the questions about its optimum: what limits cost, and what is nearly as good."""
 
+import math
 import time
 from collections.abc import Callable
 from copy import copy
@@ -8,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Tally, steady_arithmetic
+from lspcli.evaluation import Problem, steady_arithmetic
+from lspcli.model.arrays import Floats
 from lspcli.model.options import Options, settle_options
-from lspcli.model.problem import Problem
 from lspcli.model.result import Result
+from lspcli.solvers import Evaluator, Record
 from lspcli.studies.prices import with_prices
 from lspcli.studies.search import Checkpoint, Ending, Observer, beginning, search
+from lspcli.verify import stopped_status
 from lspcli.workers import Pool, open_pool
 
 # The share of each limit that the search may use when the set within a margin is wanted too.
@@ -40,12 +43,16 @@ def study(
     start = start or beginning(problem, options)
     try:
         ending = search(problem, _for_search(options, start), start, observe, pool=pool, keep=keep)
-        if ending.stopped == "interrupted":
+        if ending.stopped in ("interrupted", "failed"):
             options = replace(options, within=None)
         if options.max_time:
             left = options.max_time - (ending.result.seconds - start.seconds)
             options = replace(options, max_time=max(left, 1e-9))
-        result, stopped = examine(problem, options, ending.result, copy(ending.state.tally))
+        if options.within is not None:
+            problem.model.attach(pool, time.perf_counter() + (options.max_time or math.inf))
+        result, stopped = examine(
+            problem, options, ending.result, _evaluator(problem, options, ending), ending.ties
+        )
     finally:
         problem.model.attach(None)
     return ending._replace(result=result, stopped=stopped or ending.stopped)
@@ -62,10 +69,20 @@ def _for_search(options: Options, start: Checkpoint) -> Options:
     )
 
 
-def examine(problem: Problem, options: Options, result: Result, tally: Tally) -> tuple[Result, str]:
-    """The full result of a search that has used `tally`, and what cut this work short, if anything did."""
-    started, stopped = time.perf_counter(), ""
-    evaluator = Evaluator(problem, options, tally)
+def _evaluator(problem: Problem, options: Options, ending: Ending) -> Evaluator:
+    record = replace(Record.fresh(problem.space.size), noise=ending.state.record.noise)
+    with steady_arithmetic():
+        return Evaluator(problem.model, options, copy(ending.state.tally), record)
+
+
+def examine(
+    problem: Problem, options: Options, result: Result, evaluator: Evaluator, ties: Floats | None
+) -> tuple[Result, str]:
+    """The full result of a search, and what cut this work short, if anything did.
+
+    Without `ties`, the designs that tie with the best, the result keeps the prices that it has.
+    """
+    started, stopped, tally, best = time.perf_counter(), "", evaluator.tally, result.best
     with steady_arithmetic():
         try:
             if options.within is not None and result.optima:
@@ -74,10 +91,12 @@ def examine(problem: Problem, options: Options, result: Result, tally: Tally) ->
                 # Its own generator, so that a saved run gives the same set as the search that made it.
                 rng = np.random.default_rng([options.seed, 1])
                 result, stopped = with_margin(problem, options, evaluator, rng, result)
-            result = with_prices(problem, evaluator, result, priced=result.status == "converged")
+            if ties is not None or result.best != best:
+                ties = ties if ties is not None and result.best == best else np.empty((0, problem.space.size))
+                result = with_prices(problem, evaluator, result, ties, priced=result.status == "converged")
         except KeyboardInterrupt:
             stopped = "interrupted"
     if stopped:
-        result = replace(result, status="interrupted" if stopped == "interrupted" else "limit")
+        result = replace(result, status=stopped_status(stopped))
     seconds = result.seconds + time.perf_counter() - started
     return replace(result, evaluations=tally.evaluations, undefined=tally.undefined, seconds=seconds), stopped

@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from lspcli.evaluation import Problem
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem, Sense
+from lspcli.model.problem import Sense
 from lspcli.model.result import Result
 from lspcli.model.stops import Limit
 from lspcli.studies.neighbours import Task, follow, solve_step

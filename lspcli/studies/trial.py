@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
-from lspcli.model.problem import Problem
 from lspcli.model.result import ConstraintState, Design
 from lspcli.studies.describe import assess
+from lspcli.verify import Judge
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Trial:
 
 
 def try_design(problem: Problem, x: Floats, feasibility: float) -> Trial:
-    design, constraints = assess(problem, x, feasibility)
+    design, constraints = assess(problem, Judge(problem.model, feasibility), x)
     # The model also names its objective and constraints, with labels that are not identifiers.
     let = {name: value.tolist() for name, value in problem.model.named(x).items() if name.isidentifier()}
     return Trial(design, is_feasible(design, feasibility), constraints, let)

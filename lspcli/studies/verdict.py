@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from lspcli.model.problem import Expectation, Problem
+from lspcli.evaluation import Problem
+from lspcli.model.problem import Expectation
 from lspcli.model.result import Design, Result
-from lspcli.studies.describe import assess, rows_of
-from lspcli.studies.trial import is_feasible
+from lspcli.studies.describe import rows_of
+from lspcli.verify import Judge
 
 
 @dataclass(frozen=True)
@@ -110,9 +111,5 @@ def _wrong_optima(expectation: Expectation, optima: list[Design]) -> str:
 
 def _feasible_objective(problem: Problem, reported: Design, feasibility: float) -> float | None:
     """The objective at the values that the user was given, if they are allowed and feasible."""
-    space, x = problem.space, rows_of(problem.space, [reported])[0]
-    inside = ((space.low <= x) & (x <= space.high)).all()
-    if not inside or (space.at_cells(space.nearest_cells(x)) != x)[space.discrete].any():
-        return None
-    design, _ = assess(problem, x, feasibility)
-    return design.objective if is_feasible(design, feasibility) else None
+    judged = Judge(problem.model, feasibility)(rows_of(problem.space, [reported]))
+    return problem.objective(float(judged.cost[0])) if judged.feasible[0] else None

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from rich.console import Group, RenderableType
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.model.variables import Variable
 from lspcli.views.constraints import all_constraints
 from lspcli.views.designs import MOST_ROWS, design_table

@@ -7,7 +7,7 @@ from math import inf
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.model.result import ConstraintState
 from lspcli.views.designs import MOST_ROWS
 from lspcli.views.numbers import aligned, number

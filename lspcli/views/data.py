@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lspcli.evaluation import Problem
 from lspcli.model.errors import printable
-from lspcli.model.problem import Problem
 from lspcli.model.result import Design, Result, plain
 from lspcli.model.variables import Space, Variable
 

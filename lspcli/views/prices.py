@@ -2,7 +2,7 @@
 
 from rich.console import Group, RenderableType
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.model.result import Result
 from lspcli.views.numbers import aligned, counted, number
 from lspcli.views.terminal import aside, figures, heading, rest, table, words

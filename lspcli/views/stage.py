@@ -2,7 +2,7 @@
 
 from rich.console import Group, RenderableType
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.studies.review import Stage
 from lspcli.views.numbers import counted, number
 from lspcli.views.sets import RangeBars, most_different, parts_table

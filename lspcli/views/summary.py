@@ -2,7 +2,7 @@
 
 from rich.console import Group, RenderableType
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.model.result import Result
 from lspcli.views.claims import design_title, found_feasible, grounds, headline, is_settled
 from lspcli.views.constraints import binding

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 from rich.text import Text
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.studies.sweep import Step, Sweep
 from lspcli.views.numbers import aligned, counted, duration, number
 from lspcli.views.sweep_data import design_columns, objectives, remark

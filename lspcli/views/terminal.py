@@ -10,8 +10,8 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderR
 from rich.table import Column, Table
 from rich.text import Text
 
+from lspcli.evaluation import Problem
 from lspcli.model.errors import printable
-from lspcli.model.problem import Problem
 
 GAP = 2
 """Cells between two columns."""

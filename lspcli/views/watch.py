@@ -8,8 +8,8 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.live import Live
 from rich.text import Text
 
+from lspcli.evaluation import Problem
 from lspcli.model.errors import ProblemError, suggest
-from lspcli.model.problem import Problem
 from lspcli.model.result import Iteration, Snapshot
 from lspcli.model.variables import Space
 from lspcli.views.live import ITERATION_COLUMNS

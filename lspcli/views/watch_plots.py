@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
-from lspcli.model.problem import Problem
 from lspcli.model.result import Iteration, Snapshot
 from lspcli.model.variables import Space
 from lspcli.views.designs import units

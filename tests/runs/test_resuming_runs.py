@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from lspcli.evaluation.evaluator import Evaluator
+from lspcli.solvers.evaluator import Evaluator
 
 JSON = ("--format", "json")
 METHODS = {"auto": (), "classic": ("--method", "classic", "--keep", 30)}
@@ -19,7 +19,7 @@ METHODS = {"auto": (), "classic": ("--method", "classic", "--keep", 30)}
 KILLED = """
 import os, signal, sys
 from lspcli.cli import app, saved
-from lspcli.evaluation.evaluator import Evaluator
+from lspcli.solvers.evaluator import Evaluator
 
 saved._SECONDS_BETWEEN_SAVES = saved._TIME_PER_SAVE = 0
 measure = Evaluator.measure
@@ -120,7 +120,7 @@ def test_a_changed_setting_is_obeyed(lsp, plate, flags, said):
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [(b'"round_bests"', b'"retired"'), (b'"lspcli.evaluation.points", "Points"', b'"subprocess", "Popen"')],
+    [(b'"round_bests"', b'"retired"'), (b'"lspcli.solvers.points", "Points"', b'"subprocess", "Popen"')],
 )
 def test_a_state_that_does_not_fit_still_shows_and_resumes(lsp, plate, rewrite, old, new):
     result = lsp("solve", plate, "--save", "run", *JSON).json

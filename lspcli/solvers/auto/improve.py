@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points, first_rows
 from lspcli.model.arrays import Floats
-from lspcli.solvers.auto.archive import without_spent_slack
-from lspcli.solvers.auto.branching import branch
-from lspcli.solvers.auto.hops import kicks, scan
-from lspcli.solvers.auto.leaps import leap
+from lspcli.solvers.auto.hopping import kicks, scan
 from lspcli.solvers.auto.memory import Memory
-from lspcli.solvers.auto.patterns import Patterns
+from lspcli.solvers.discrete.branching import branch
+from lspcli.solvers.discrete.milp_search import leap
+from lspcli.solvers.discrete.neighbours import Patterns
+from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.refine import Refined, refine, usual_effort
+from lspcli.solvers.optima.archive import without_spent_slack
+from lspcli.solvers.points import Points, first_rows
 
 _ELITE = 8
 _MOST_HOPS, _MOST_HOP_WORK = 40, 5.0
@@ -84,7 +85,7 @@ class Improver:
         if np.isfinite(self._best()):
             found = found.feasible(self._tolerance)
         value = np.where(found.violation <= self._tolerance, found.cost, found.breach)
-        precision = max(1e-7, 30 * self._evaluator.tally.noise)
+        precision = max(1e-7, 30 * self._evaluator.record.noise)
         floor = precision * np.abs(value) + 1e-3 * (value - value[:1]) + 1e-9 * (value[-1:] - value[:1])
         moved = np.abs(np.diff(self._space.encode(found.x), axis=0, prepend=np.inf)).max(axis=1) > 1e-4
         return found[(np.diff(value, prepend=-np.inf) > floor) & moved]
@@ -176,6 +177,6 @@ class Improver:
         if now.violation[0] > self._tolerance:
             return bool(now.breach[0] < 0.9 * before.breach[0])
         gap = np.abs(self._space.encode(now.x) - self._space.encode(before.x[:1])).max()
-        precision = max(1e-9, 10 * self._evaluator.tally.noise)
+        precision = max(1e-9, 10 * self._evaluator.record.noise)
         worth = precision * (abs(before.cost[0]) + np.ptp(before.cost))
         return bool(now.beats(before[:1], self._tolerance, worth)[0] and gap > 1e-5)

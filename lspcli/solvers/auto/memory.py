@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lspcli.evaluation import Points
 from lspcli.model.arrays import Floats
+from lspcli.solvers.points import Points
 
 
 @dataclass

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points
+from lspcli.evaluation import Problem
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem
-from lspcli.solvers.auto.census import census, is_small
 from lspcli.solvers.auto.memory import Memory
 from lspcli.solvers.auto.noise import measure_noise
 from lspcli.solvers.auto.rounds import Closing
 from lspcli.solvers.auto.sample import defined_sample, with_gaps_filled
-from lspcli.solvers.auto.scouts import choose_scouts
+from lspcli.solvers.auto.starts import choose_scouts
 from lspcli.solvers.auto.walks import band, needs_repair, walk
+from lspcli.solvers.discrete.enumeration import census, is_small
+from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.repair import repair
+from lspcli.solvers.points import Points
 from lspcli.solvers.state import Level, State
 
 
@@ -21,7 +22,7 @@ class Auto:
         self._problem, self._options, self._evaluator = problem, options, evaluator
         self._space, self.tolerance = problem.space, band(evaluator)
         self._size = max(1, int(problem.space.free.sum()))
-        self._thrift = min(1.0, evaluator.means / (10_000 * (self._size + 1)))
+        self._thrift = min(1.0, evaluator.planned / (10_000 * (self._size + 1)))
         """The share of its usual effort that a round can afford."""
         self._usual_keep = max(20, min(60 + 6 * self._size, 200, 12_000 // self._size))
 
@@ -43,7 +44,7 @@ class Auto:
         keep = memory.keep = self._keep(1 + min(memory.vigour, 6) / 2)
         points = defined_sample(evaluator, rng, keep * (8 if len(state.archive.optima()) > 1 else 3))
         if state.round == 1 and evaluator.opaque and space.continuous.any():
-            state.tally.noise = measure_noise(evaluator, rng, points.ranked(self.tolerance)[:2])
+            state.record.noise = measure_noise(evaluator, rng, points.ranked(self.tolerance)[:2])
         blind = points.x[rng.permutation(len(points))[: self._scout_count(state) // 3]]
         scarce = (points.violation <= self.tolerance).sum() < keep / 4
         if scarce and space.continuous.any() and self._thrift > 0.1:

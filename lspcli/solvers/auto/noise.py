@@ -4,7 +4,8 @@ from math import comb, sqrt
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points
+from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.points import Points
 
 _POINTS, _ORDER, _SPACING = 8, 5, 7e-4
 _MOST = 1e-3
@@ -19,9 +20,11 @@ def measure_noise(evaluator: Evaluator, rng: np.random.Generator, around: Points
     for x in around.x:
         unit = space.encode(x)
         heading = np.where(unit > 0.5, -1, 1) * rng.uniform(0.5, 1, space.size) * space.continuous
-        values = evaluator.measure(space.decode(unit + _SPACING * np.arange(_POINTS)[:, None] * heading))[1]
+        points, values = evaluator.measure(
+            space.decode(unit + _SPACING * np.arange(_POINTS)[:, None] * heading)
+        )
         outputs = np.column_stack([values.cost, values.excess])
-        sizes = np.column_stack([np.abs(values.cost), values.size]).max(axis=0)
+        sizes = np.column_stack([np.abs(values.cost), evaluator.scoring.sizes(points.x)]).max(axis=0)
         rough = np.sqrt((np.diff(outputs, _ORDER, axis=0) ** 2).mean(axis=0)) / sqrt(comb(2 * _ORDER, _ORDER))
         levels.append(3 * (rough / np.maximum(sizes, 1e-300)).max())
     level = min((each for each in levels if np.isfinite(each)), default=0.0)

@@ -1,14 +1,17 @@
 """Close a round: gather its optima, look for their ties, and decide whether to go on."""
 
-from lspcli.evaluation import Evaluator, Points, unseen
 from lspcli.model.arrays import Floats
-from lspcli.solvers.auto.archive import admit, confirm_others, no_worse_than, note_others
+from lspcli.solvers.auto.final_set import surround
 from lspcli.solvers.auto.improve import Harvest, Improver, pattern_breadth
 from lspcli.solvers.auto.stopping import is_finished
-from lspcli.solvers.auto.surround import surround
-from lspcli.solvers.auto.ties import kin, plateau
+from lspcli.solvers.divergence import end_if_divergent
+from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.rounding import without_luck
+from lspcli.solvers.optima.archive import admit, confirm_others, no_worse_than, note_others
+from lspcli.solvers.optima.ties import kin, plateau
+from lspcli.solvers.points import Points, unseen
 from lspcli.solvers.state import Level, State
+from lspcli.verify import Bound
 
 _MOST_TIE_PASSES = 30
 
@@ -27,10 +30,14 @@ class Closing:
         # The archive holds the polished form of this round's best.
         polished = own <= state.archive.best + 1e-4 * state.archive.rise or state.archive.best < before.best
         state.round_bests += (state.archive.best if polished and len(found) else own,)
-        earlier = state.scouts[1] if state.archive.is_reached(before.best) else 0
+        earlier = state.starts_at_best if state.archive.is_reached(before.best) else 0
         agreeing *= state.archive.is_reached(state.round_bests[-1])
-        state.scouts = state.scouts[0] + len(memory.scouts), earlier + agreeing
-        self._admit_better(state.tally.best + state.tally.tolerable)
+        state.starts, state.starts_at_best = state.starts + len(memory.scouts), earlier + agreeing
+        self._admit_better(state.record.best + state.record.tolerable)
+        if state.exhaustive and not evaluator.model.failures():
+            state.bound = Bound(state.archive.best, "enumeration")
+        if state.archive.best < before.best and end_if_divergent(evaluator, state):
+            return
         if len(state.archive.ties) and not state.exhaustive:
             self._more_ties(before.ties.x)
         archive = state.archive = note_others(evaluator, state.archive, resting)
@@ -49,10 +56,10 @@ class Closing:
             state.level, state.clusters = Level(0.0, level), len(state.archive.optima())
         if (
             len(state.archive.ties)
-            and state.tally.best.cost[0] < state.archive.best - state.archive.tolerance
+            and state.record.best.cost[0] < state.archive.best - state.archive.tolerance
         ):
             # The archive has turned that design down, so it must not be reported as the best so far.
-            state.tally.best = state.archive.optima()[:1]
+            state.record.best = state.archive.optima()[:1]
 
     def _harvest(self) -> Harvest:
         """What the round found that is feasible."""

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points
 from lspcli.model.arrays import Floats
 from lspcli.model.variables import Space
+from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.points import Points
 
 _DECADES = 6
 _REDRAWS = 30

@@ -14,13 +14,15 @@ def is_finished(state: State, most_optima: int, basins: int) -> bool:
     """`basins` counts the different values at which the last round's scouts ended."""
     archive, memory, work = state.archive, state.memory, state.tally.work
     hits, optima = state.rounds_at_best(), len(archive.optima())
-    scouts, agreeing = state.scouts
+    scouts, agreeing = state.starts, state.starts_at_best
     # Where scouts reach the best by themselves, they are many independent trials, and few rounds will do.
     if optima == 1 and hits == len(state.round_bests):
         if agreeing >= max(12, 0.5 * scouts) and basins <= 3:
             return True
         if hits >= 2 and agreeing >= max(6, 0.15 * scouts):
             return True
+    if not optima and state.bound and state.bound.cost == np.inf:
+        return True
     if state.round < 2:
         return False
     quiet = state.round - state.last_new_optimum

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points, distances
 from lspcli.model.arrays import Floats, Ints, Mask
 from lspcli.model.variables import Space
+from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.repair import repair
+from lspcli.solvers.points import Points, distances
 from lspcli.solvers.state import Level
 
 # Walks need only stay close to the equalities; refining meets them to rounding.
@@ -62,7 +63,7 @@ class _Moves:
     def __init__(self, space: Space, rng: np.random.Generator, pool: Floats, parents: Ints) -> None:
         self._space, self._rng, self._pool = space, rng, pool
         low, high = pool.min(axis=0), pool.max(axis=0)
-        stretch = (high - low) / max(1, len(pool) - 1) + space.discrete / space.count
+        stretch = (high - low) / max(1, len(pool) - 1) + space.discrete * space.cell_width
         self._low, self._side = low - stretch, high - low + 2 * stretch
         sample = pool[:500]
         self._near = np.argsort(distances(pool, sample), axis=1)[parents, : _NEIGHBOURS + 1]
@@ -94,8 +95,8 @@ class _Moves:
             rows = np.flatnonzero(kind[:, 0] > 0.88)
             up, down = self._discrete[rng.integers(len(self._discrete), size=(2, len(rows)))]
             new[rows] = unit[rows]
-            new[rows, up] += (chance[rows, 0] < 0.85) / self._space.count[up]
-            new[rows, down] -= (chance[rows, 0] > 0.15) / self._space.count[down]
+            new[rows, up] += (chance[rows, 0] < 0.85) * self._space.cell_width[up]
+            new[rows, down] -= (chance[rows, 0] > 0.15) * self._space.cell_width[down]
         # Half of the steps that leave the cube stop on its face, so that optima on bounds are reached.
         inside = np.minimum(np.maximum(new, 0.0), 1.0)
         return self._space.snap(np.where((inside != new) & (toss > 0.5), (unit + inside) / 2, inside))

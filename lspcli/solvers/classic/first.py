@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from lspcli.evaluation import Points
+from lspcli.evaluation import Problem
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem
 from lspcli.model.stops import Limit
-from lspcli.solvers.classic.memory import Cluster, Memory, Relaxation
+from lspcli.solvers.classic.memory import ClassicMemory, Cluster, Relaxation
 from lspcli.solvers.classic.regions import Region
 from lspcli.solvers.classic.relaxation import loosened, penalised
 from lspcli.solvers.classic.rules import keep_after
 from lspcli.solvers.classic.sampler import Sampler
+from lspcli.solvers.points import Points
 from lspcli.solvers.state import State
 
 # Relaxation is called for when the first fill costs more than this many draws for each design [5.2.6].
@@ -23,7 +23,7 @@ _ANY_DEFINED = Relaxation(math.inf)
 def first_cluster(
     problem: Problem, options: Options, sampler: Sampler, state: State, starts: Points
 ) -> Cluster:
-    memory: Memory = state.memory
+    memory: ClassicMemory = state.memory
     feasibility, keep = options.feasibility, keep_after(options, problem.space, 0)
     bounds = Region(memory.current.low, memory.current.high)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lspcli.evaluation import Points
 from lspcli.model.arrays import Floats, Mask
+from lspcli.solvers.points import Points
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Cluster:
 
 
 @dataclass
-class Memory:
+class ClassicMemory:
     current: Cluster
     loose: Mask
     """The variables that change along a ridge of optima."""
@@ -69,5 +69,5 @@ class Memory:
     first_feasible: int = 0
 
     @classmethod
-    def fresh(cls, size: int) -> "Memory":
+    def fresh(cls, size: int) -> "ClassicMemory":
         return cls(Cluster.whole(Points.none(size), math.inf, Relaxation()), np.zeros(size, dtype=bool))

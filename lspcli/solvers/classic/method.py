@@ -4,19 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem
 from lspcli.model.stops import Limit
 from lspcli.solvers.classic.clusters import fence_off, split
 from lspcli.solvers.classic.first import first_cluster
-from lspcli.solvers.classic.memory import Cluster, Memory, Stage
+from lspcli.solvers.classic.memory import ClassicMemory, Cluster, Stage
 from lspcli.solvers.classic.regions import Region, fit_region
 from lspcli.solvers.classic.relaxation import lowered_penalty, penalised, tightened
 from lspcli.solvers.classic.rules import has_converged, is_flat, keep_after, next_level
 from lspcli.solvers.classic.sampler import Sampler
 from lspcli.solvers.classic.verdict import is_repeat, judge
+from lspcli.solvers.divergence import end_if_divergent
+from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.points import Points
 from lspcli.solvers.state import Level, State
 
 # A set whose breaches differ by less than this share of their size has closed in on infeasible ground.
@@ -35,7 +37,7 @@ class Classic:
 
     def fill(self, state: State) -> None:
         space, known = self._space, self._problem.starts
-        state.memory = Memory.fresh(space.size)
+        state.memory = ClassicMemory.fresh(space.size)
         starts = Points.none(space.size)
         if len(known):
             guesses = space.decode(state.rng.random(known.shape))
@@ -56,7 +58,7 @@ class Classic:
         return bool(breach.min() == 0 or np.ptp(breach) < _STRANDED * breach.min())
 
     def cut(self, state: State) -> None:
-        memory: Memory = state.memory
+        memory: ClassicMemory = state.memory
         options, cluster = self._options, memory.current
         points = cluster.points[np.argsort(self._values(cluster), kind="stable")]
         unit = self._space.encode(points.x)
@@ -102,7 +104,7 @@ class Classic:
         self._adopt(state, self._staged(cluster))
 
     def conclude(self, state: State) -> None:
-        memory: Memory = state.memory
+        memory: ClassicMemory = state.memory
         cluster = memory.current
         if not cluster.ending and not len(cluster.points.feasible(self.tolerance)):
             cluster = replace(cluster, ending="stranded")
@@ -110,6 +112,8 @@ class Classic:
         verdict = judge(self._evaluator, memory.finished, self._options.max_optima)
         if verdict:
             state.archive, memory.loose = verdict.archive, verdict.loose
+        if verdict and end_if_divergent(self._evaluator, state):
+            return
         if memory.waiting:
             following, memory.waiting = memory.waiting[0], memory.waiting[1:]
             self._begin(state, following)
@@ -151,6 +155,6 @@ class Classic:
         return replace(cluster, stages=(*cluster.stages, stage))
 
     def _adopt(self, state: State, cluster: Cluster) -> None:
-        memory: Memory = state.memory
+        memory: ClassicMemory = state.memory
         memory.current, state.points, state.level = cluster, cluster.points, Level(0.0, cluster.level)
         state.clusters = len(memory.finished) + 1 + len(memory.waiting)

@@ -5,10 +5,10 @@ Both apply to a design's breach, in which each constraint counts in its typical 
 
 import numpy as np
 
-from lspcli.evaluation import Points
 from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
 from lspcli.solvers.classic.memory import Relaxation
+from lspcli.solvers.points import Points
 
 _PUBLISHED_FLOOR = 100.0
 # The thesis gives no floor for large objectives, and no start. A penalty is exact only above the

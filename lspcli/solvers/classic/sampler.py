@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points
 from lspcli.model.options import Options
-from lspcli.solvers.classic.memory import Memory, Relaxation
+from lspcli.solvers.classic.memory import ClassicMemory, Relaxation
 from lspcli.solvers.classic.regions import Region
 from lspcli.solvers.classic.relaxation import penalised
+from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.points import Points
 from lspcli.solvers.state import State
 
 _LEAST_SHARE = 1e-5
@@ -52,7 +53,7 @@ class Sampler:
             # Aim short: whatever a batch holds beyond the last design needed is evaluated for nothing.
             rate = (len(found) + 1) / (draws + 1 / share)
             wanted = (count - len(found)) * max(1.0, 0.5 / rate)
-            size = int(max(1, min(wanted, self._largest, evaluator.remaining)))
+            size = int(max(1, min(wanted, self._largest, evaluator.meter.remaining)))
             unit = region.draw(state.rng, size)
             draws += size
             if not len(unit):
@@ -68,7 +69,7 @@ class Sampler:
             found += points[admitted & (penalised(points, relaxation, feasibility) <= level)]
         return Catch(found[:count], max(len(found), 1) / draws if draws else share)
 
-    def _count(self, memory: Memory, drawn: int, admitted: int, under: int) -> None:
+    def _count(self, memory: ClassicMemory, drawn: int, admitted: int, under: int) -> None:
         """Every design takes the first test, and those that pass it take the second [5.1.2, 7.2]."""
         order = self._options.test_first
         level_first = order == "level" or (order == "stricter" and memory.level_rejects_more)

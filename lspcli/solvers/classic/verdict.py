@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points, distances, first_rows
 from lspcli.model.arrays import Mask
 from lspcli.model.variables import Space
 from lspcli.solvers.classic.memory import Cluster
-from lspcli.solvers.distinct import level_between
+from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.optima.distinct import level_between
+from lspcli.solvers.points import Points, distances, first_rows
 from lspcli.solvers.state import Archive
 
 _ROUNDING = 2e-14
@@ -86,7 +87,9 @@ def _answers(evaluator: Evaluator, finished: tuple[Cluster, ...]) -> list[Answer
         if len(points):
             answers.append(Answer(cluster, points, cluster.stages[-1].depth))
     # The best design ever drawn may have come in a batch after the set was full.
-    record = (evaluator.tally.best + evaluator.tally.tolerable).feasible(feasibility).ranked(feasibility)[:1]
+    record = (
+        (evaluator.record.best + evaluator.record.tolerable).feasible(feasibility).ranked(feasibility)[:1]
+    )
     if answers and len(record) and record.cost[0] < min(each.points.cost[0] for each in answers):
         leaders = np.concatenate([each.points.x[:1] for each in answers])
         nearest = int(distances(encode(record.x), encode(leaders)).argmin())

@@ -2,42 +2,58 @@
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator
+from lspcli.evaluation import ROUNDING, Differential, Stencil
+from lspcli.graph import Linearisation
 from lspcli.model.arrays import Floats, Mask
-from lspcli.model.problem import Smooth
+from lspcli.reductions import SmoothForm
+from lspcli.solvers.evaluator import Evaluator
 
-# The relative steps that balance rounding against truncation are these powers of the noise.
-_ROUNDING = 1e-15
-_STEEPEST = 1e140
+HUGE = 1e140
+"""Beyond this a value or a slope would overflow when squared."""
+# How far an open bound lets the local method go. Whether there is more to gain is a question of its own.
+_FURTHEST = 1e30
+# A root's slope at zero is taken this share of the way into the bounds.
+_INWARDS = 1e-9
 _MOST_ELEMENTS = 4_000_000
+# The work of the linear algebra that follows each element of a Jacobian.
+_WORK_PER_SLOPE = 4e-8
 
 
 class Frame:
     """The inputs of `form` that are `free`, each as itself or as its logarithm: its *place*."""
 
-    def __init__(self, evaluator: Evaluator, form: Smooth, free: Mask) -> None:
+    def __init__(self, evaluator: Evaluator, form: SmoothForm, free: Mask) -> None:
         space = evaluator.space
-        self.evaluator, self.form = evaluator, form
+        self.evaluator, self.form, self._free = evaluator, form, free
         self.columns = np.flatnonzero(free)
         self.size = len(self.columns)
-        added = form.lifted + form.switches
-        self.log = np.concatenate([space.log, np.zeros(added, dtype=bool)])[free]
+        added = np.zeros(form.lifted + form.switches, dtype=bool)
+        self.log = np.concatenate([space.log, added])[free]
         self.lifted = (self.columns >= space.size) & (self.columns < space.size + form.lifted)
-        self._any_log = bool(self.log.any())
-        self.least = np.concatenate([space.low, form.low])
-        self.most = np.concatenate([space.high, form.high])
+        self.wide = np.concatenate([space.wide & ~space.log, added])[free] | (self.lifted & space.wide.any())
+        self._any_log, self.any_wide = bool(self.log.any()), bool(self.wide.any())
+        self.least = np.concatenate(
+            [np.where(np.isinf(space.low), np.maximum(space.least, -_FURTHEST), space.least), form.low]
+        )
+        self.most = np.concatenate(
+            [
+                np.where(np.isinf(space.high) & ~space.log, np.minimum(space.most, _FURTHEST), space.most),
+                form.high,
+            ]
+        )
         self.least[space.size + form.lifted :], self.most[space.size + form.lifted :] = -np.inf, np.inf
-        self._low, self._high = self.place(self.least), self.place(self.most)
-        self.span = self._high - self._low
-        self.span[self.lifted] = form.span
-        self.noise = max(_ROUNDING, evaluator.tally.noise)
-        self.reserve = 0
+        self.span = np.concatenate([space.span, form.span, np.ones(form.switches)])[free]
+        self.noise = max(ROUNDING, evaluator.record.noise)
 
     @classmethod
-    def continuous(cls, evaluator: Evaluator, form: Smooth) -> "Frame":
+    def continuous(cls, evaluator: Evaluator, form: SmoothForm) -> "Frame":
         """The frame in which discrete variables and switches are held."""
         added = np.repeat([True, False], [form.lifted, form.switches])
         return cls(evaluator, form, np.concatenate([evaluator.space.continuous, added]))
+
+    @property
+    def differential(self) -> Differential:
+        return self.form.function.differential(self._free)
 
     def place(self, inputs: Floats) -> Floats:
         place = inputs[..., self.columns]
@@ -62,56 +78,63 @@ class Frame:
         """How far a step goes in the design itself."""
         return np.abs(move[:, ~self.lifted] if self.form.lifted else move).max(axis=1, initial=0.0)
 
+    def extent(self, place: Floats) -> Floats:
+        """Like `span`, near each place."""
+        return np.where(self.wide, np.maximum(self.span, np.abs(place)), self.span)
+
     def __call__(self, inputs: Floats) -> Floats:
-        return self.evaluator.smooth(self.form, inputs, self.reserve)
+        self.evaluator.meter.charge(len(inputs))
+        return self.form.function.values(inputs)
 
     def first_lengths(self, place: Floats) -> Floats:
         return np.where(self.log, 1.0, np.maximum(np.abs(place), 1e-2 * self.span))
 
-    def lengths(self, place: Floats, out: Floats, slope: Floats) -> Floats:
+    def lengths(self, place: Floats, out: Floats, jacobian: Floats) -> Floats:
         """How far each input must move to change some output by that output's own size."""
         own = np.where(self.log, 1.0, np.abs(place))
-        steep = np.abs(slope)
+        steep = np.abs(jacobian)
         size = np.abs(out) + (steep @ own[:, :, None])[:, :, 0]
         keenest = (steep / np.maximum(size, 1e-300)[:, :, None]).max(axis=1)
         return np.maximum(np.maximum(np.fmin(1 / keenest, self.span), self.noise ** (1 / 3) * self.span), own)
 
-    def slope(self, inputs: Floats, out: Floats, lengths: Floats, central: bool) -> Floats:
-        """The derivative of each output by each place, by differences that stay within the bounds."""
-        place = self.place(inputs)
-        low, high = self._low, self._high
-        unit = np.sqrt(lengths * np.minimum(lengths, self.span))
-        step = np.minimum(self.noise ** (1 / 2) * unit, 0.25 * self.span)
-        step = np.where(place + step > high, -step, step)
-        if central:
-            wide = self.noise ** (1 / 3) * 0.2 * unit
-            fits = (place - wide >= low) & (place + wide <= high)
-            ahead = self._quotients(inputs, out, place, np.where(fits, wide, step * 30))
-            behind = self._quotients(inputs, out, place, np.where(fits, -wide, step * 60))
-            slope = np.where(fits[:, None, :], (ahead + behind) / 2, 2 * ahead - behind)
-        else:
-            slope = self._quotients(inputs, out, place, step)
-        if not np.abs(slope).max() < _STEEPEST:
-            # At the edge of where the model is defined, the other side may still serve.
-            rows = np.flatnonzero(~(np.abs(slope).max(axis=(1, 2)) < _STEEPEST))
-            for sign in (-1, 1)[: 1 + central]:
-                other = self._quotients(inputs[rows], out[rows], place[rows], sign * step[rows])
-                slope[rows] = np.where(np.abs(slope[rows]) < _STEEPEST, slope[rows], other)
-            slope[~(np.abs(slope) < _STEEPEST)] = 0.0
-        return slope
+    def linearise(
+        self, inputs: Floats, lengths: Floats, central: bool = False
+    ) -> tuple[Floats, Linearisation]:
+        """The derivative of each output by each place. `lengths` and `central` are for the user's code."""
+        differential, meter = self.differential, self.evaluator.meter
 
-    def _quotients(self, inputs: Floats, out: Floats, place: Floats, step: Floats) -> Floats:
-        count = len(inputs)
-        moved = np.minimum(np.maximum(place + step, self._low), self._high)
-        probes = np.repeat(inputs[:, None, :], self.size, axis=1)
-        probes[:, np.arange(self.size), self.columns] = self.value(moved)
-        there = self(probes.reshape(count * self.size, -1)).reshape(count, self.size, -1)
-        return np.ascontiguousarray(
-            (there.transpose(0, 2, 1) - out[:, :, None]) / (moved - place)[:, None, :]
+        def stencil() -> Stencil:
+            steps = np.zeros(inputs.shape)
+            unit = np.sqrt(lengths * np.minimum(lengths, self.extent(self.place(inputs))))
+            steps[:, self.columns] = unit * np.where(self.log, inputs[:, self.columns], 1.0)
+            return Stencil(steps, self.least, self.most, self.noise, central)
+
+        at = differential.sparse(inputs, meter, stencil)
+        if not np.abs(at.jacobian).max(initial=0.0) < HUGE:
+            place, (low, high) = self.place(inputs), self.place(np.array([self.least, self.most]))
+            inwards = np.where(high - place < place - low, -_INWARDS, _INWARDS) * self.extent(place)
+            steep = ~(np.abs(at.jacobian).max(axis=0) < HUGE)
+            at = differential.sparse(self.inputs(inputs, place + inwards * steep[:, None]), meter, stencil)
+            at.jacobian[~(np.abs(at.jacobian) < HUGE)] = 0.0
+        jacobian = differential.dense(at)
+        meter.tally.work += (
+            _WORK_PER_SLOPE * len(inputs) * self.size * (self.size + len(self.evaluator.model.equality))
         )
+        if self._any_log:
+            jacobian *= np.where(self.log, inputs[:, self.columns], 1.0)[:, None, :]
+        return jacobian, at
+
+    def hessian(self, inputs: Floats, at: Linearisation, weights: Floats, jacobian: Floats) -> Floats:
+        """Of the outputs' weighted sum, by the places."""
+        hessian = self.differential.dense_hessian(at, weights)
+        if self._any_log:
+            stretch = np.where(self.log, inputs[:, self.columns], 1.0)
+            hessian *= stretch[:, :, None] * stretch[:, None, :]
+            np.einsum("bii->bi", hessian)[:] += (weights[:, None, :] @ jacobian)[:, 0] * self.log
+        return hessian
 
     def batch(self) -> int:
         """How many points can be refined at once within modest memory."""
-        form = self.form
-        outputs = 1 + form.squares + form.absolutes + form.equalities + form.inequalities
-        return max(1, _MOST_ELEMENTS // (max(self.size, 1) * (outputs + len(self.least))))
+        differential = self.differential
+        dense = max(self.size, 1) * (differential.outputs + len(self.least))
+        return max(1, _MOST_ELEMENTS // (dense + differential.derivatives.entries))

@@ -8,11 +8,9 @@ from lspcli.model.arrays import Floats, Ints, Mask
 from lspcli.solvers.local.batch import Batch
 from lspcli.solvers.local.frame import Frame
 from lspcli.solvers.local.steps import Layout, Step, propose, restore
+from lspcli.solvers.local.tuning import LADDERS, PENALTY_MARGIN, SUFFICIENT
 
-_SUFFICIENT = 1e-4
-# Shorter steps are tried several at once, unless evaluations are scarce.
-_LADDERS = (np.array([1.0, 0.4, 0.12, 0.03]), np.array([1.0, 0.1, 1e-2, 1e-3, 1e-5]))
-_ONE_BY_ONE = (np.ones(1),) * 7
+_LADDERS, _ONE_BY_ONE = [np.array(each) for each in LADDERS], [np.ones(1)] * 7
 
 
 class Merit:
@@ -22,15 +20,15 @@ class Merit:
         self._layout, self._step = layout, step
         self._any_restoring = bool(step.restoring.any())
         if layout.constraints:
-            needed = 1.2 * np.abs(step.weights[:, layout.rows])
-            least = 1e-3 * batch.curvature.diagonal(0, 1, 2).min(axis=1, keepdims=True) / step.norms
+            needed = PENALTY_MARGIN * np.abs(step.weights[:, layout.rows])
+            least = 1e-3 * batch.hessian.diagonal(0, 1, 2).min(axis=1, keepdims=True) / step.norms
             penalty = np.maximum(np.maximum(needed, (batch.penalty + needed) / 2), least)
             batch.penalty = np.where(step.restoring[:, None], batch.penalty, penalty)
         self._penalty, self.cost = batch.penalty, layout.cost(batch.out)
         everyone = slice(None)
         self.now = self(batch.out, everyone)
-        self.change = (batch.slope @ step.move[:, :, None])[:, :, 0]
-        self.promise = self.now - self(batch.out + self.change, everyone)
+        self.change = (batch.jacobian @ step.move[:, :, None])[:, :, 0]
+        self.predicted = self.now - self(batch.out + self.change, everyone)
 
     def __call__(self, out: Floats, rows: Any) -> Floats:
         # The present cost is taken off first, so that a large one cannot round the penalties away.
@@ -56,19 +54,19 @@ class Taken(NamedTuple):
 def search_line(frame: Frame, layout: Layout, batch: Batch, step: Step, merit: Merit, wanted: Mask) -> Taken:
     taken = Taken(batch.place.copy(), batch.out.copy(), np.zeros(len(wanted)))
     share = np.minimum(1.0, batch.radius / np.maximum(frame.length(step.move), 1e-300))
-    bend = None
+    correction = None
     rows = np.flatnonzero(wanted)
-    ladders = (np.ones(1), *(_ONE_BY_ONE if frame.evaluator.frugal else _LADDERS))
+    ladders = (np.ones(1), *(_ONE_BY_ONE if frame.evaluator.scarce else _LADDERS))
     for attempt, ladder in enumerate(ladders):
         if not len(rows):
             break
         each = rows.repeat(len(ladder))
         shares = (share[rows, None] * ladder).ravel()
-        move = step.move[each] if bend is None else step.move[each] + shares[:, None] * bend[each]
+        move = step.move[each] if correction is None else step.move[each] + shares[:, None] * correction[each]
         trial = batch.moved(each, shares[:, None] * move)
         there = frame(frame.inputs(batch.inputs[each], trial))
-        rise, promise = merit(there, each) - merit.now[each], shares * merit.promise[each]
-        good = rise < -_SUFFICIENT * np.maximum(promise, 0.0)
+        rise, predicted = merit(there, each) - merit.now[each], shares * merit.predicted[each]
+        good = rise < -SUFFICIENT * np.maximum(predicted, 0.0)
         pick = np.where(good, rise, np.inf).reshape(len(rows), -1).argmin(axis=1) + np.arange(
             0, len(each), len(ladder)
         )
@@ -80,44 +78,46 @@ def search_line(frame: Frame, layout: Layout, batch: Batch, step: Step, merit: M
             break
         last = (np.flatnonzero(~found) + 1) * len(ladder) - 1
         rows = rows[~found]
-        parabola = promise[last] / (2 * (rise[last] + promise[last]))
+        parabola = predicted[last] / (2 * (rise[last] + predicted[last]))
         shrink = np.fmin(np.fmax(parabola, 0.1 if attempt < 3 else 0.02), 0.5)
         if attempt == 0 and there.shape[1] > 1:
-            bend = np.zeros(step.move.shape)
-            bend[rows] = _bends(layout, batch, step, merit, rows, there[last], share[rows])
-            shrink[bend[rows].any(axis=1)] = 1.0
+            correction = np.zeros(step.move.shape)
+            correction[rows] = _second_order_corrections(
+                layout, batch, step, merit, rows, there[last], share[rows]
+            )
+            shrink[correction[rows].any(axis=1)] = 1.0
         share[rows] = shares[last] * shrink
         # A gain that rounding would hide cannot be found.
         rows = rows[
-            share[rows] * merit.promise[rows]
+            share[rows] * merit.predicted[rows]
             > 0.1 * frame.noise * np.abs(merit.cost[rows]) * (merit.now[rows] == 0)
         ]
     return taken
 
 
-def _bends(
+def _second_order_corrections(
     layout: Layout, batch: Batch, step: Step, merit: Merit, rows: Ints, there: Floats, share: Floats
 ) -> Floats:
     """Second-order corrections, which let a step follow a curved constraint or valley."""
     part = share[:, None]
     curved = batch.out[rows] + (there - batch.out[rows] - part * merit.change[rows]) / part**2
     usable = (np.abs(curved) < 1e100).all(axis=1)
-    bends = np.zeros((len(rows), step.move.shape[1]))
+    corrections = np.zeros((len(rows), step.move.shape[1]))
     for restoring in (False, True):
         some = usable & (step.restoring[rows] == restoring)
         if some.any():
             at = rows[some]
             if restoring:
-                again = restore(layout, curved[some], batch.slope[at], *batch.room(at))[0]
+                again = restore(layout, curved[some], batch.jacobian[at], *batch.room(at))[0]
             else:
                 again = propose(
                     layout,
                     curved[some],
-                    batch.slope[at],
-                    batch.curvature[at],
+                    batch.jacobian[at],
+                    batch.hessian[at],
                     batch.room(at),
                     step.active[at],
                 ).move
-            bends[some] = again - step.move[at]
-    bends[share * np.abs(bends).max(axis=1) > np.abs(step.move[rows]).max(axis=1)] = 0.0
-    return bends
+            corrections[some] = again - step.move[at]
+    corrections[share * np.abs(corrections).max(axis=1) > np.abs(step.move[rows]).max(axis=1)] = 0.0
+    return corrections

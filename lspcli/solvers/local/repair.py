@@ -2,83 +2,91 @@
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points
+from lspcli.evaluation import Stencil
 from lspcli.model.arrays import Floats, Mask
+from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.local.frame import HUGE
+from lspcli.solvers.points import Points
 
-_STEPS_PER_SLOPE = 3
+_STEPS_PER_JACOBIAN = 3
 _MOST_ELEMENTS = 4_000_000
+# What a failed step does to the damping, and the damping at which a design is given up.
+_BACK_OFF, _HOPELESS = 0.3, 0.05
+# A step that leaves so little of a value was aimed at zero, which a row such as `x * y == 0` needs exactly.
+_CANCELLED = 1e-9
 
 
-def repair(evaluator: Evaluator, x: Floats, tolerance: float, slopes: int) -> Points:
+def repair(
+    evaluator: Evaluator, x: Floats, tolerance: float, jacobians: int, movable: Mask | None = None
+) -> Points:
     """The designs `x`, moved in their continuous variables until their violation is within `tolerance`.
 
-    Derivatives are taken at most `slopes` times, and each serves a few steps.
+    Derivatives are taken at most `jacobians` times, and each serves a few steps. `movable` may hold some
+    variables of each design still.
     """
-    space = evaluator.space
-    piece = max(1, _MOST_ELEMENTS // (space.size * (space.size + len(evaluator.model.equality))))
+    space, equality = evaluator.space, evaluator.model.equality
+    piece = max(1, _MOST_ELEMENTS // (space.size * (space.size + len(equality))))
     if len(x) > piece:
-        return repair(evaluator, x[:piece], tolerance, slopes) + repair(
-            evaluator, x[piece:], tolerance, slopes
-        )
+        parts = (slice(at, at + piece) for at in range(0, len(x), piece))
+        done = [
+            repair(evaluator, x[p], tolerance, jacobians, None if movable is None else movable[p])
+            for p in parts
+        ]
+        return sum(done[1:], done[0])
     points, values = evaluator.measure(x)
     if not space.continuous.any():
         return points
-    excess, equality = values.excess.copy(), evaluator.model.equality
-    columns = np.flatnonzero(space.continuous)
+    excess, columns = values.excess.copy(), np.flatnonzero(space.continuous)
     damping = np.ones(len(x))
-    for _ in range(slopes):
-        rows = np.flatnonzero((points.violation > tolerance) & np.isfinite(points.cost) & (damping > 0.05))
+    for _ in range(jacobians):
+        rows = np.flatnonzero(
+            (points.violation > tolerance) & np.isfinite(points.cost) & (damping > _HOPELESS)
+        )
         if not len(rows):
             break
-        slope, scale = _slopes(evaluator, points.x[rows], excess[rows], columns)
+        jacobian, scale = _jacobian(evaluator, points.x[rows]), space.extent(points.x[rows])[:, columns]
+        # An inequality is aimed just inside, so that rounding leaves it met.
+        inside = (np.abs(jacobian) @ np.abs(points.x[rows][:, columns, None]))[:, :, 0]
+        inside *= ~equality * max(4e-16, evaluator.record.noise)
+        jacobian *= (scale if movable is None else scale * movable[rows][:, columns])[:, None, :]
         held = np.tile(equality, (len(rows), 1))
-        for step in range(_STEPS_PER_SLOPE):
+        for step in range(_STEPS_PER_JACOBIAN):
             held |= excess[rows] > 0
             trial = points.x[rows]
-            low, high = (
-                (space.low[columns] - trial[:, columns]) / scale,
-                (space.high[columns] - trial[:, columns]) / scale,
-            )
-            # An inequality is aimed just inside, so that rounding leaves it met.
-            wanted = np.where(
-                equality | (excess[rows] > 0),
-                excess[rows] + ~equality * max(2e-16, evaluator.tally.noise) * values.size[rows],
-                0.0,
-            )
-            trial[:, columns] += damping[rows, None] * _least_step(slope, wanted, held, low, high) * scale
-            tried, seen = evaluator.measure(np.clip(trial, space.low, space.high))
-            better = tried.breach < points.breach[rows]
-            better |= tried.violation <= tolerance
+            here = trial[:, columns]
+            room = ((end[columns] - here) / scale for end in (space.least, space.most))
+            wanted = np.where(equality | (excess[rows] > 0), excess[rows] + inside, 0.0)
+            there = here + damping[rows, None] * _least_step(jacobian, wanted, held, *room) * scale
+            trial[:, columns] = there * ((np.abs(there) > _CANCELLED * np.abs(here)) | space.log[columns])
+            tried, seen = evaluator.measure(np.clip(trial, space.least, space.most))
+            better = (tried.breach < points.breach[rows]) | (tried.violation <= tolerance)
             if step == 0:
-                damping[rows] = np.where(better, np.minimum(1.0, 2 * damping[rows]), 0.3 * damping[rows])
+                damping[rows] = np.where(
+                    better, np.minimum(1.0, 2 * damping[rows]), _BACK_OFF * damping[rows]
+                )
             points = points.put(rows[better], tried[better])
             excess[rows[better]] = seen.excess[better]
             going = better & (tried.violation > tolerance)
             if not going.any():
                 break
-            rows, slope, scale, held = rows[going], slope[going], scale[going], held[going]
+            rows, held = rows[going], held[going]
+            jacobian, scale, inside = jacobian[going], scale[going], inside[going]
     return points
 
 
-def _slopes(evaluator: Evaluator, x: Floats, excess: Floats, columns: np.ndarray) -> tuple[Floats, Floats]:
-    """The derivative of each row by each continuous variable, in units of the scale that is returned."""
-    space, (count, size) = evaluator.space, (len(x), len(columns))
-    here, span = x[:, columns], (space.high - space.low)[columns]
-    scale = np.where(space.log[columns], here, span)
-    own = np.maximum(np.abs(here), 1e-3 * scale)
-    step = max(3e-8, evaluator.tally.noise**0.5) * np.sqrt(own * np.minimum(own, span))
-    moved = np.where(here + step > space.high[columns], here - step, here + step)
-    probes = np.repeat(x[:, None, :], size, axis=1)
-    probes[:, np.arange(size), columns] = moved
-    there = evaluator.values(probes.reshape(count * size, -1)).excess.reshape(count, size, -1)
-    slope = (there.transpose(0, 2, 1) - excess[:, :, None]) * (scale / (moved - here))[:, None, :]
-    return np.where(np.isfinite(slope), slope, 0.0), scale
+def _jacobian(evaluator: Evaluator, x: Floats) -> Floats:
+    """Of the rows, by the continuous variables."""
+    space = evaluator.space
+    differential = evaluator.model.function.differential(space.continuous)
+    at = differential.sparse(x, evaluator.meter, lambda: Stencil.within(space, x, evaluator.record.noise))
+    at.jacobian[~(np.abs(at.jacobian) < HUGE)] = 0.0
+    return differential.dense(at)[:, 1:]
 
 
-def _least_step(slope: Floats, excess: Floats, held: Mask, low: Floats, high: Floats) -> Floats:
+def _least_step(jacobian: Floats, excess: Floats, held: Mask, low: Floats, high: Floats) -> Floats:
     """The shortest step that removes the held rows' excess. A variable that meets its bound stays there."""
     used = np.flatnonzero(held.any(axis=0))
-    rows, excess = slope[:, used] * held[:, used, None], excess[:, used]
+    rows, excess = jacobian[:, used] * held[:, used, None], excess[:, used]
     norms = np.sqrt(np.einsum("bij,bij->bi", rows, rows))
     norms[~(norms > 1e-280)] = np.inf
     rows, excess = rows / norms[:, :, None], np.clip(excess / norms, -1e6, 1e6)

@@ -1,6 +1,6 @@
-"""Sequential quadratic programming on a whole batch of starting points at once.
+"""Sequential quadratic programming on a whole batch of starting points at once (Nocedal and Wright, ch. 18).
 
-Each point has its own curvature estimate, penalties and step length, and leaves the batch when it is done.
+Each point has its own Hessian, penalties and step length, and leaves the batch when it is done.
 """
 
 from typing import NamedTuple
@@ -8,25 +8,31 @@ from typing import NamedTuple
 import numpy as np
 
 from lspcli.model.arrays import Floats, Mask
-from lspcli.solvers.local.batch import Batch, fresh_curvature
-from lspcli.solvers.local.frame import Frame
+from lspcli.solvers.local.batch import Batch
+from lspcli.solvers.local.frame import HUGE, Frame
+from lspcli.solvers.local.hessians import first_damping, update_hessians
 from lspcli.solvers.local.line_search import Merit, Taken, search_line
 from lspcli.solvers.local.steps import Layout, Step, propose
-
-_REVIEW_EVERY = 3
-_ARRIVED = 1e-3
-# A point without a step has cost two failed programs and a third to restore it.
-_RESTORING_WORK = 1.5e-4
-# Outputs beyond this would overflow when squared.
-_HUGE = 1e140
+from lspcli.solvers.local.tuning import (
+    ARRIVED,
+    FAILED_STEPS,
+    FEASIBLE_STEP,
+    LEAST_STEP,
+    PATIENT_REVIEWS,
+    RADIUS_GROWTH,
+    RESTORING_WORK,
+    REVIEW_EVERY,
+    STALLED_RESTORATION,
+    UNREVIEWED,
+)
 
 
 class Effort(NamedTuple):
     """`reach` is the length of the first step, as a share of the bounds.
 
     Given a `target`, which falls to the best cost in the batch, a point that cannot hope to get below it
-    is dropped early, and one above it is resolved only to the share `coarse` of its gap. With `exact`, the
-    derivatives are central differences, and each variable is scaled by its own size.
+    is dropped early, and one above it is resolved only to the share `coarse` of its gap. With `exact`, each
+    variable is scaled by its own size, and the user's code gets central differences.
     """
 
     iterations: int
@@ -44,10 +50,10 @@ class Outcome(NamedTuple):
     converged: Mask
     feasible: Mask
 
-
-def blank(inputs: Floats) -> Outcome:
-    count = len(inputs)
-    return Outcome(inputs.copy(), np.full(count, np.inf), np.zeros(count, bool), np.zeros(count, bool))
+    @classmethod
+    def before(cls, inputs: Floats) -> "Outcome":
+        count = len(inputs)
+        return cls(inputs.copy(), np.full(count, np.inf), np.zeros(count, bool), np.zeros(count, bool))
 
 
 def descend(frame: Frame, outcome: Outcome, effort: Effort, box: tuple[Floats, Floats] | None = None) -> None:
@@ -56,12 +62,14 @@ def descend(frame: Frame, outcome: Outcome, effort: Effort, box: tuple[Floats, F
     batch = _begin(frame, layout, outcome.inputs, effort, box)
     if batch is None:
         return
-    target, count, late = effort.target, len(batch.index), 15 + frame.size
+    target, count, late = effort.target, len(batch.index), UNREVIEWED + frame.size
     precision = frame.noise if effort.exact else max(frame.noise, 3e-14)
     for iteration in range(1, effort.iterations + 1):
-        step = propose(layout, batch.out, batch.slope, batch.curvature, batch.room(slice(None)), batch.active)
+        step = propose(
+            layout, batch.out, batch.jacobian, batch.hessian, batch.room(slice(None)), batch.active
+        )
         batch.active = step.active
-        frame.evaluator.tally.work += _RESTORING_WORK * int(step.restoring.sum())
+        frame.evaluator.tally.work += RESTORING_WORK * int(step.restoring.sum())
         merit = Merit(layout, batch, step)
         cost, feasible = merit.cost, _is_feasible(frame, layout, batch, step)
         if target < np.inf:
@@ -69,15 +77,19 @@ def descend(frame: Frame, outcome: Outcome, effort: Effort, box: tuple[Floats, F
 
         length = np.abs(step.move).max(axis=1)
         negligible = np.maximum(precision * np.abs(cost), effort.coarse * (cost - target)) * feasible
-        done = (merit.promise <= negligible) | (length < (1e-14 if effort.exact else 1e-10))
-        # Before any step, the curvature is only a guess, and so is what the step promises.
-        done = done & (batch.age > 0) | (length < 1e-14)
-        done = np.where(step.restoring, merit.promise <= 1e-4 * merit.now, done)
+        done = (merit.predicted <= negligible) | (length < (LEAST_STEP if effort.exact else 1e4 * LEAST_STEP))
+        # Before any step, the Hessian is only a guess, and so is the reduction that it predicts.
+        done = done & (batch.age > 0) | (length < LEAST_STEP)
+        done = np.where(step.restoring, merit.predicted <= STALLED_RESTORATION * merit.now, done)
         taken = search_line(frame, layout, batch, step, merit, ~done)
         failed = ~done & (taken.share == 0)
         batch.strikes += failed + 0.1 * step.restoring
         batch.inputs = frame.inputs(batch.inputs, taken.place)
-        ended = done | (failed & ((batch.age == 0) | (length < 1e-7))) | (batch.strikes >= 3)
+        ended = (
+            done
+            | (failed & ((batch.age == 0) | (length < LEAST_STEP**0.5)))
+            | (batch.strikes >= FAILED_STEPS)
+        )
         index = batch.index
         outcome.inputs[index], outcome.cost[index] = batch.inputs, layout.cost(taken.out)
         outcome.converged[index], outcome.feasible[index] = ended & feasible, feasible
@@ -86,10 +98,10 @@ def descend(frame: Frame, outcome: Outcome, effort: Effort, box: tuple[Floats, F
             late = min(late, iteration + iteration // 4)
         if len(index) <= count / 2 and target < np.inf and box is None:
             ended |= _has_arrived(frame, outcome, batch, taken.place, ended)
-        if iteration % _REVIEW_EVERY == 0:
+        if iteration % REVIEW_EVERY == 0:
             gained, batch.reviewed = np.abs(batch.reviewed - cost), cost
             if iteration > late:
-                ended |= (30 if iteration < 2 * late + 6 else 3) * gained < cost - target
+                ended |= PATIENT_REVIEWS[iteration >= 2 * (late + REVIEW_EVERY)] * gained < cost - target
         if ended.any():
             if ended.all():
                 return
@@ -105,12 +117,12 @@ def _has_arrived(frame: Frame, outcome: Outcome, batch: Batch, place: Floats, en
     if not len(known):
         return ended
     goals = frame.place(outcome.inputs[known])
-    unit = np.minimum(frame.span, frame.first_lengths(goals))
+    unit = np.minimum(frame.extent(goals), frame.first_lengths(goals))
     apart = (np.abs(place[:, None] - goals) / unit).max(axis=2)
     which, index = apart.argmin(axis=1), batch.index
     nearest, before = known[which], (np.abs(batch.place - goals[which]) / unit[which]).max(axis=1)
     # A point bound for another optimum close by would not be closing in so fast.
-    arrived = ~ended & (apart.min(axis=1) < np.minimum(_ARRIVED, 0.25 * before))
+    arrived = ~ended & (apart.min(axis=1) < np.minimum(ARRIVED, 0.25 * before))
     if arrived.any():
         held = np.delete(outcome.inputs[index] == outcome.inputs[nearest], frame.columns, axis=1)
         arrived &= held.all(axis=1) & (outcome.cost[index] >= outcome.cost[nearest])
@@ -122,70 +134,72 @@ def _has_arrived(frame: Frame, outcome: Outcome, batch: Batch, place: Floats, en
 def _is_feasible(frame: Frame, layout: Layout, batch: Batch, step: Step) -> Mask:
     if not layout.constraints:
         return np.ones(len(batch.index), dtype=bool)
-    allowed = np.where(np.isinf(step.norms), 1e-13, max(1e-9, 30 * frame.noise) * step.norms)
+    allowed = np.where(np.isinf(step.norms), 1e-13, max(FEASIBLE_STEP, 30 * frame.noise) * step.norms)
     return np.asarray((layout.broken(batch.out) <= allowed).all(axis=1))
+
+
+def _scale(frame: Frame, place: Floats, lengths: Floats, exact: bool) -> Floats:
+    return np.minimum(frame.extent(place), 10 * lengths) if exact else frame.extent(place)
 
 
 def _begin(
     frame: Frame, layout: Layout, inputs: Floats, effort: Effort, box: tuple[Floats, Floats] | None
 ) -> Batch | None:
     out = frame(inputs)
-    index = np.flatnonzero((np.abs(out) < _HUGE).all(axis=1))
+    index = np.flatnonzero((np.abs(out) < HUGE).all(axis=1))
     if not len(index):
         return None
     low, high = (
         frame.place(np.broadcast_to(b, inputs.shape)[index]) for b in box or (frame.least, frame.most)
     )
     radius = np.broadcast_to(effort.reach, len(inputs))[index]
-    inputs, out = inputs[index], out[index]
+    inputs, out, count = inputs[index], out[index], len(index)
     place = frame.place(inputs)
-    slope = frame.slope(inputs, out, frame.first_lengths(place), effort.exact)
-    lengths = frame.lengths(place, out, slope)
-    scale = np.minimum(frame.span, (10 if effort.exact else np.inf) * lengths)
-    slope *= scale[:, None, :]
-    curvature, penalty = (
-        fresh_curvature(layout, out, slope, radius),
-        np.zeros((len(index), layout.constraints)),
-    )
-    age, strikes, reviewed = np.zeros(len(index)), np.zeros(len(index)), np.full(len(index), np.inf)
+    lengths = frame.first_lengths(place)
+    jacobian, _ = frame.linearise(inputs, lengths, effort.exact)
+    if effort.exact or frame.evaluator.opaque:
+        lengths = frame.lengths(place, out, jacobian)
+    scale = _scale(frame, place, lengths, effort.exact)
+    jacobian *= scale[:, None, :]
+    damping = first_damping(layout, out, jacobian, radius)
     return Batch(
-        index,
-        inputs,
-        place,
-        out,
-        low,
-        high,
-        scale,
-        lengths,
-        slope,
-        curvature,
-        penalty,
-        radius,
-        age,
-        strikes,
-        reviewed,
-        np.zeros((len(index), frame.size + layout.constraints)),
+        index=index,
+        inputs=inputs,
+        place=place,
+        out=out,
+        low=np.minimum(low, place),
+        high=np.maximum(high, place),
+        scale=scale,
+        lengths=lengths,
+        jacobian=jacobian,
+        hessian=damping[:, None, None] * np.eye(frame.size),
+        damping=damping,
+        penalty=np.zeros((count, layout.constraints)),
+        radius=radius,
+        age=np.zeros(count),
+        strikes=np.zeros(count),
+        reviewed=np.full(count, np.inf),
+        active=np.zeros((count, frame.size + layout.constraints)),
     )
 
 
 def _advance(frame: Frame, layout: Layout, batch: Batch, step: Step, taken: Taken, exact: bool) -> None:
-    """Take the derivatives at the new places, and learn the curvature from how they changed."""
+    """Take the derivatives at the new places."""
     place, out, share = taken
-    slope = frame.slope(batch.inputs, out, batch.lengths, exact)
-    batch.lengths = frame.lengths(place, out, slope)
-    slope *= batch.scale[:, None, :]
-    move, failed = (place - batch.place) / batch.scale, share == 0
-    if layout.has_squares and not layout.constraints:
-        # Levenberg and Marquardt: the curvature is only a damping beside the residuals' own.
-        batch.curvature *= np.where(share >= 0.99, 0.1, np.where(share > 0.3, 1.0, 4.0))[:, None, None]
-    else:
-        weights = step.weights
-        weights[:, layout.squares] = 2 * out[:, layout.squares]
-        change = (weights[:, None, :] @ (slope - batch.slope))[:, 0]
-        batch.learn(move, change, ~failed & ~step.restoring, share >= 0.99)
+    jacobian, at = frame.linearise(batch.inputs, batch.lengths, exact)
+    if frame.evaluator.opaque:
+        batch.lengths = frame.lengths(place, out, jacobian)
+    failed = share == 0
+    if frame.any_wide and not exact:
+        batch.rescale(frame.extent(place))
+    move = (place - batch.place) / batch.scale
+    update_hessians(frame, layout, batch, step, taken, jacobian, at)
     batch.age = (batch.age + 1) * ~failed
-    batch.radius = np.where(failed, batch.radius, np.maximum(3 * frame.length(move), 0.5 * batch.radius))
-    batch.place, batch.out, batch.slope = place, out, slope
+    batch.radius = np.where(
+        failed, batch.radius, np.maximum(RADIUS_GROWTH * frame.length(move), 0.5 * batch.radius)
+    )
+    batch.place, batch.out, batch.jacobian = place, out, jacobian * batch.scale[:, None, :]
     if failed.any():
         reach = np.clip(np.abs(step.move[failed]).max(axis=1), 1e-6, batch.radius[failed])
-        batch.curvature[failed] = fresh_curvature(layout, out[failed], slope[failed], reach)
+        batch.damping[failed] = first_damping(layout, out[failed], batch.jacobian[failed], reach)
+        batch.hessian[failed] = batch.damping[failed, None, None] * np.eye(frame.size)

@@ -6,17 +6,17 @@ import daqp
 import numpy as np
 
 from lspcli.model.arrays import Floats, Ints, Mask
-from lspcli.model.problem import Smooth
+from lspcli.reductions import SmoothForm
 from lspcli.solvers.local.quadratic import EQUALITY, FAR, SOFT, Quadratic, solve
 
-# Rows closer to parallel than finite differences can tell apart are one constraint written twice.
+# Rows closer to parallel than this are one constraint written twice.
 _DEPENDENT = 1e-11
 
 
 class Layout:
     """Where each kind of output of a smooth form lies."""
 
-    def __init__(self, form: Smooth) -> None:
+    def __init__(self, form: SmoothForm) -> None:
         ends = np.cumsum([1, form.squares, form.absolutes, form.equalities, form.inequalities]).tolist()
         self.squares, self.absolutes = slice(ends[0], ends[1]), slice(ends[1], ends[2])
         self.rows = slice(ends[2], ends[4])
@@ -54,19 +54,19 @@ class Step(NamedTuple):
 
 
 def propose(
-    layout: Layout, out: Floats, slope: Floats, curvature: Floats, room: tuple[Floats, Floats], guess: Floats
+    layout: Layout, out: Floats, jacobian: Floats, hessian: Floats, room: tuple[Floats, Floats], guess: Floats
 ) -> Step:
-    """The best step within `room` for linearised outputs and a quadratic `curvature`.
+    """The best step within `room` for linearised outputs and the `hessian`.
 
     `guess` is an earlier step's `active`, which saves the solver most of its work.
     """
     low, high = room
-    count, _, size = slope.shape
+    count, _, size = jacobian.shape
     weights = np.zeros(out.shape)
     weights[:, 0] = 1.0
-    gradient, hessian = slope[:, 0], curvature
+    gradient = jacobian[:, 0]
     if layout.has_squares:
-        residual = slope[:, layout.squares]
+        residual = jacobian[:, layout.squares]
         gradient = gradient + 2 * (out[:, None, layout.squares] @ residual)[:, 0]
         hessian = hessian + 2 * residual.transpose(0, 2, 1) @ residual
     # The solver's tolerances are absolute, so the Hessian is brought to a unit diagonal.
@@ -76,7 +76,7 @@ def propose(
     hessian = hessian / unit[:, :, None] * stretch[:, :, None] * stretch[:, None, :] + 1e-14 * np.eye(size)
     gradient, low, high = gradient * stretch / unit, low / stretch, high / stretch
 
-    rows = slope[:, layout.rows] * stretch[:, None, :]
+    rows = jacobian[:, layout.rows] * stretch[:, None, :]
     norms = np.sqrt(np.einsum("bij,bij->bi", rows, rows))
     flat = ~(norms > 1e-280)
     norms[flat] = np.inf
@@ -92,7 +92,7 @@ def propose(
 
     program = Quadratic(hessian, gradient, low, high, rows, lower, upper, sense)
     if layout.has_absolutes:
-        kinks = slope[:, layout.absolutes] * (stretch / unit)[:, None, :]
+        kinks = jacobian[:, layout.absolutes] * (stretch / unit)[:, None, :]
         program, near = _with_kinks(program, out[:, layout.absolutes] / unit, kinks)
         extra, above = near.shape[1], np.take_along_axis(out[:, layout.absolutes], near, axis=1) > 0
         guess = np.hstack([guess[:, :size], np.zeros((count, extra)), guess[:, size:], above, ~above])
@@ -111,13 +111,15 @@ def propose(
     if restoring.any():
         stuck = np.flatnonzero(restoring)
         box = low[stuck] * stretch[stuck], high[stuck] * stretch[stuck]
-        move[stuck], norms[stuck] = restore(layout, out[stuck], slope[stuck], *box)
+        move[stuck], norms[stuck] = restore(layout, out[stuck], jacobian[stuck], *box)
     return Step(move, weights, restoring, norms, active)
 
 
-def restore(layout: Layout, out: Floats, slope: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+def restore(
+    layout: Layout, out: Floats, jacobian: Floats, low: Floats, high: Floats
+) -> tuple[Floats, Floats]:
     """Short steps that meet the linearised constraints as well as they can be met, and the rows' norms."""
-    rows = slope[:, layout.rows]
+    rows = jacobian[:, layout.rows]
     norms = np.sqrt(np.einsum("bij,bij->bi", rows, rows))
     norms[~(norms > 1e-280)] = np.inf
     # A row that no step within the bounds could mend must not drown out the others.
@@ -133,8 +135,8 @@ def restore(layout: Layout, out: Floats, slope: Floats, low: Floats, high: Float
         found, _, flag, _ = daqp.solve(
             identity, zero, rows[i], upper[i], lower[i], sense.copy(), primal_tol=1e-15, rho_soft=1e-6
         )
-        if flag > 0:
-            move[i] = found
+        if flag > 0 and np.isfinite(found).all():
+            move[i] = np.clip(found, low[i], high[i])
     return move, norms
 
 

@@ -1,18 +1,21 @@
 """Read a search for the user: what was seen, and what to try."""
 
 from lspcli.model.result import Diagnostic
-from lspcli.studies.diagnostics import endings, faults, ground, optima, variables
+from lspcli.studies.diagnostics import claims, endings, faults, ground, optima, variables
 from lspcli.studies.diagnostics.findings import Findings
 
 __all__ = ["Findings", "diagnose"]
 
 # What decides whether the answer can be trusted comes first.
 _READERS = (
+    claims.divergence,
+    claims.undefined_condition,
     endings.infeasible,
     endings.limit,
     endings.vanishing,
     endings.relaxed,
     endings.still_improving,
+    claims.left_unsmoothed,
     faults.failed_analyses,
     faults.undefined,
     ground.fissure,

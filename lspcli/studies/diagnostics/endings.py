@@ -29,7 +29,7 @@ def infeasible(seen: Findings) -> Iterator[Diagnostic]:
     message = "No feasible design was found. The closest breaks " + listed(
         f"'{each.name}'" for each in broken
     )
-    if seen.stopped:
+    if seen.stopped and seen.claim.assurance != "proved":
         yield Diagnostic("infeasible", f"{message}, but the search was cut short and one may well exist.")
         return
     holding = [f"'{state.name}'" for _, state in rows if state.active and state not in broken]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from lspcli.analyses import STOPPED_ANSWERING
 from lspcli.model.result import Diagnostic
+from lspcli.model.stops import Limit
 from lspcli.studies.diagnostics.findings import Findings
 from lspcli.studies.diagnostics.words import percent
 
@@ -31,14 +32,21 @@ def failed_analyses(seen: Findings) -> Iterator[Diagnostic]:
 
 
 def undefined(seen: Findings) -> Iterator[Diagnostic]:
-    tally, model = seen.state.tally, seen.problem.model
-    if not tally.undefined or tally.undefined < _MANY * tally.judged:
+    tally, record, model = seen.state.tally, seen.state.record, seen.problem.model
+    if not tally.undefined or tally.undefined < _MANY * record.candidates or not len(record.undefined_at):
         return
-    culprit = model.culprit(tally.undefined_at)
+    try:
+        culprit = model.culprit(record.undefined_at)
+    except Limit:
+        return
     if any(text.startswith(culprit + ":") for text, _ in model.failures()):
         return
     name = culprit if " " in culprit else f"'{culprit}'"
-    share = "all" if tally.undefined == tally.judged else percent(min(tally.undefined / tally.judged, 0.99))
+    share = (
+        "all"
+        if tally.undefined == record.candidates
+        else percent(min(tally.undefined / record.candidates, 0.99))
+    )
     causes = (
         "a design that it cannot solve"
         if culprit.startswith("analysis ")

@@ -3,12 +3,13 @@
 import copy
 from dataclasses import dataclass
 
-from lspcli.evaluation import Evaluator, Points
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem
 from lspcli.model.result import ConstraintState, Evidence, Status
-from lspcli.solvers import Memory, State
+from lspcli.model.stops import Limit
+from lspcli.solvers import ClassicMemory, Evaluator, Points, State
+from lspcli.verify import Claim
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Findings:
     problem: Problem
     options: Options
     state: State
-    status: Status
+    claim: Claim
     stopped: str
     x: Floats
     optima: Points
@@ -27,9 +28,13 @@ class Findings:
     evidence: Evidence
 
     @property
-    def classic(self) -> Memory | None:
+    def status(self) -> Status:
+        return self.claim.status
+
+    @property
+    def classic(self) -> ClassicMemory | None:
         """The classic method's memory, if it was the one used."""
-        return self.state.memory if isinstance(self.state.memory, Memory) else None
+        return self.state.memory if isinstance(self.state.memory, ClassicMemory) else None
 
     def probe(self, x: Floats) -> Points | None:
         """Evaluate more designs, unless the search was stopped or the budget has no room for them.
@@ -37,9 +42,12 @@ class Findings:
         They are counted, and change nothing else of what the search found.
         """
         tally = self.state.tally
-        evaluator = Evaluator(self.problem, self.options, copy.copy(tally))
-        if self.status != "converged" or not 0 < len(x) <= evaluator.remaining:
+        evaluator = Evaluator(self.problem.model, self.options, copy.copy(tally))
+        if self.status != "converged" or not 0 < len(x) <= evaluator.meter.remaining:
             return None
-        points = evaluator(x)
+        try:
+            points = evaluator(x)
+        except Limit:
+            return None
         tally.evaluations += len(x)
         return points

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lspcli.evaluation import distances
 from lspcli.model.arrays import Floats
 from lspcli.model.result import Diagnostic
+from lspcli.solvers import distances
 from lspcli.studies.diagnostics.findings import Findings
 from lspcli.studies.diagnostics.words import listed, number, value_of
 

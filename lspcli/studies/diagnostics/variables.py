@@ -85,12 +85,14 @@ def _without_effect(seen: Findings, moving: Mask) -> Mask:
         columns = np.concatenate([columns, np.flatnonzero(space.free & ~moving)])
     columns = columns[: _MOST_PROBED_WITH_CODE if opaque else _MOST_PROBED]
     cost, unit = seen.optima.cost[0], space.encode(seen.x)
-    same = max(_ROUNDING, 10 * seen.state.tally.noise) * abs(cost) + 1e-9 * seen.state.archive.rise
+    same = max(_ROUNDING, 10 * seen.state.record.noise) * abs(cost) + 1e-9 * seen.state.archive.rise
     for shifts in (_SHIFTS[:1], _SHIFTS[1 : 3 if opaque else None]):
         moved = np.tile(columns, len(shifts))
         # A discrete variable moves by at least a cell.
         step = np.clip(
-            np.repeat(shifts, len(columns)), 1 / space.count[moved] % 1, 1 - 1 / space.count[moved] % 1
+            np.repeat(shifts, len(columns)),
+            space.cell_width[moved] * space.discrete[moved],
+            1 - space.cell_width[moved] * space.discrete[moved],
         )
         chosen = moved[:, None] == np.arange(space.size)
         points = seen.probe(np.where(chosen, space.decode((unit + step[:, None]) % 1), seen.x))
@@ -116,7 +118,8 @@ def bounds_reached(seen: Findings, among: Mask) -> list[tuple[str, str, str]]:
     reached = []
     for side, bound in (("upper", space.high), ("lower", space.low)):
         near = np.abs(x - bound) <= blur + np.where(
-            bound == 0, 1e-14 * (space.high - space.low), 1e-10 * np.abs(bound)
+            bound == 0, 1e-14 * space.span * ~space.log, 1e-10 * np.abs(bound)
         )
+        near &= np.isfinite(bound)
         reached += [(bound[i] == 0, i, side, bound[i]) for i in np.flatnonzero(near & among).tolist()]
     return [(space.columns[i], side, value_of(space, i, value)) for _, i, side, value in sorted(reached)]

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from lspcli.evaluation import Points, first_rows, row_keys
 from lspcli.model.arrays import Floats
-from lspcli.solvers import Patterns, census, choose_scouts, draw, is_small
+from lspcli.solvers import Patterns, Points, census, choose_scouts, draw, first_rows, is_small, row_keys
 from lspcli.studies.within.ground import Ground
 
 _MOST_ROUNDS = 8

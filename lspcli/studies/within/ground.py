@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points
 from lspcli.model.arrays import Floats, Mask
-from lspcli.solvers import refine, repair, usual_effort
+from lspcli.solvers import Evaluator, Points, refine, repair, usual_effort
 
 _LINES_AT_ONCE = 2_000_000
 

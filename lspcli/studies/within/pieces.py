@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lspcli.evaluation import Points, distances, row_keys
 from lspcli.model.arrays import Floats, Ints
+from lspcli.solvers import Points, distances, row_keys
 from lspcli.studies.within.ground import Ground
 
 _PATIENCE = 4

@@ -7,8 +7,8 @@ crowd the rim.
 
 import numpy as np
 
-from lspcli.evaluation import Points
 from lspcli.model.arrays import Floats, Ints, Mask
+from lspcli.solvers import Points
 from lspcli.studies.within.ground import Ground
 from lspcli.studies.within.pieces import Atlas
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points, row_keys
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.options import Options
-from lspcli.model.problem import Problem
 from lspcli.model.result import AcceptanceSet, Design, Diagnostic, Piece, Result
 from lspcli.model.stops import Limit
-from lspcli.studies.describe import assess, designs, ranges, rows_of
+from lspcli.solvers import Evaluator, Points, row_keys
+from lspcli.studies.describe import assess, designs, passed, ranges, rows_of
 from lspcli.studies.within.basins import MOST_DISCRETE, alternatives, distinct, floors
 from lspcli.studies.within.ground import Ground
 from lspcli.studies.within.pieces import Atlas, extended, merged
@@ -23,6 +23,9 @@ _USUAL_POINTS, _LEAST_POINTS, _MOST_LISTED = 200, 110, 1000
 # Pieces times variables: each such pair costs a few local searches.
 _MOST_PUSHES = 1200
 _PASSES = 6
+_CAUSES = {"interrupted": "Ctrl-C", "failed": "A failure of the model"}
+# A variable that can be pushed to so many times its scale, towards an open bound, has no end there.
+_ENDLESS = 1e12
 
 
 def with_margin(
@@ -37,7 +40,7 @@ def with_margin(
     except KeyboardInterrupt:
         stopped = "interrupted"
     if stopped:
-        cause = "Ctrl-C" if stopped == "interrupted" else "--" + stopped.replace("_", "-")
+        cause = _CAUSES.get(stopped, "--" + stopped.replace("_", "-"))
         survey.note(f"{cause} stopped the search of the set within the margin, so it may be much wider.")
     return survey.result(), stopped
 
@@ -59,7 +62,7 @@ class _Survey:
     ) -> None:
         self._problem, self._options, self._result, self._space = problem, options, result, problem.space
         size = int(problem.space.free.sum()) + 1
-        budget = min(evaluator.remaining, 3000 * size if evaluator.opaque else np.inf)
+        budget = min(evaluator.meter.remaining, 3000 * size if evaluator.opaque else np.inf)
         thrift = min(1.0, budget / (15_000 * size * (size if evaluator.model.equality.any() else 2) ** 0.7))
         self._optima = self._points(result.optima)
         self._ground = Ground(evaluator, rng, 0.0, 0.0, thrift)
@@ -117,7 +120,7 @@ class _Survey:
     def _mind_better(self, found: Points) -> None:
         """A search that was cut short, or a coarse one, can be beaten here."""
         ground, problem = self._ground, self._problem
-        better = distinct(ground, found.feasible(ground.evaluator.strict))[:1]
+        better = passed(ground.evaluator.judge, distinct(ground, found.feasible(ground.evaluator.strict))[:1])
         if not len(better) or better.cost[0] >= ground.best - 1e-6 * max(
             abs(ground.best), self._margin, 1e-6
         ):
@@ -127,10 +130,18 @@ class _Survey:
             "turned up in exploring the margin.",
             "improved",
         )
-        best, constraints = assess(problem, better.x[0], self._options.feasibility)
-        evidence = replace(self._result.evidence, rounds_at_best=0, rounds_since_new_optimum=0)
+        best, constraints = assess(problem, ground.evaluator.judge, better.x[0])
+        evidence = replace(
+            self._result.evidence, rounds_at_best=0, rounds_since_new_optimum=0, scouts_at_best=0
+        )
         self._result = replace(
-            self._result, best=best, optima=[best], constraints=constraints, evidence=evidence
+            self._result,
+            best=best,
+            optima=[best],
+            constraints=constraints,
+            evidence=evidence,
+            assurance="unconfirmed",
+            proof=None,
         )
         self._optima = better
         self._set_level()
@@ -163,9 +174,10 @@ class _Survey:
 
     def result(self) -> Result:
         problem, ground, atlas = self._problem, self._ground, self._atlas
-        parts = [atlas.points[rows] for rows in atlas.pieces()] if atlas else []
+        parts = [self._passed(atlas.points[rows]) for rows in atlas.pieces()] if atlas else []
+        parts = [part for part in parts if len(part)]
         leaders = sum((self._leader(part) for part in parts), self._optima)
-        shown = (leaders + ground.only(self._shown[self._shown.cost >= ground.best])).unique()
+        shown = (leaders + self._passed(self._shown[self._shown.cost >= ground.best])).unique()
         shown = shown[np.argsort(shown.cost, kind="stable")]
         keys = row_keys(shown.x)
         pieces = [
@@ -181,11 +193,14 @@ class _Survey:
         accepted = AcceptanceSet(
             problem.objective(ground.level),
             designs(problem, shown),
-            self._ranges(sum(parts, shown + ground.only(self._found))),
+            self._ranges(sum(parts, shown + self._passed(self._found))),
             self._margin,
             pieces,
         )
         return replace(self._result, acceptance_set=accepted)
+
+    def _passed(self, points: Points) -> Points:
+        return self._ground.only(passed(self._ground.evaluator.judge, self._ground.only(points)))
 
     def _leader(self, part: Points) -> Points:
         """A piece's best design. One that beats the optimum does so only by rounding."""
@@ -193,4 +208,9 @@ class _Survey:
         return (optima + part[part.cost >= self._ground.best] + part)[:1]
 
     def _ranges(self, points: Points) -> dict[str, list[Any]]:
-        return ranges(self._space, points.x.min(axis=0), points.x.max(axis=0))
+        space, ends = self._space, np.array([points.x.min(axis=0), points.x.max(axis=0)])
+        bounds = np.array([space.low, space.high])
+        return ranges(
+            space,
+            *np.where(np.isinf(bounds) & (ends * np.sign(bounds) > _ENDLESS * space.scale), bounds, ends),
+        )

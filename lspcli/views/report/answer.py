@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.model.result import ConstraintState, Design, Piece, Result
 from lspcli.model.variables import Space
 from lspcli.views.data import flat

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
-from lspcli.model.problem import Problem
 from lspcli.model.result import Result
 from lspcli.views.report.columns import numeric
 

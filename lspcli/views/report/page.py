@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lspcli import __version__
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.model.result import plain
 from lspcli.views.numbers import counted, number
 

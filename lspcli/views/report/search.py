@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.model.result import Result
 from lspcli.views.claims import design_title, grounds, headline
 from lspcli.views.report import answer

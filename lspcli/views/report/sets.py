@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats, Mask
-from lspcli.model.problem import Problem
 from lspcli.model.result import Design, Result
 from lspcli.model.variables import Space
 from lspcli.views.report.columns import axes, extents, numeric, placed

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lspcli.model.problem import Problem
+from lspcli.evaluation import Problem
 from lspcli.views.claims import is_settled
 from lspcli.views.data import flat
 from lspcli.views.numbers import counted, duration, number

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points, distances, row_keys, unseen
 from lspcli.model.arrays import Floats, Ints, Mask
 from lspcli.model.variables import Space
+from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.refine import refine, usual_effort
+from lspcli.solvers.points import Points, distances, row_keys, unseen
 
 # Uneven, so that a line across a regular lattice of optima cannot land on them alone.
 _ALONG = np.array([0.07, 0.29, 0.47, 0.73, 0.94])

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points, distances, first_rows
 from lspcli.model.arrays import Ints
-from lspcli.solvers.distinct import group, level_between, novel
+from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.refine import polish, refine, usual_effort
+from lspcli.solvers.optima.distinct import group, level_between, novel
+from lspcli.solvers.points import Points, distances, first_rows
 from lspcli.solvers.state import Archive
 
 _SLIGHT = 1e-4
@@ -20,8 +21,10 @@ def rise_near(evaluator: Evaluator, rng: np.random.Generator, best: Points) -> f
     """How much the cost changes in a small step: a yardstick that no offset or unit can distort."""
     space = evaluator.space
     unit = space.encode(best.x)
-    size = np.abs(best.x) / np.where(space.free, space.high - space.low, 1.0)
-    reach = np.where(space.discrete, 1 / space.count, 1e-2 * np.where(space.log, 0.1, np.clip(size, 1e-2, 1)))
+    size = np.abs(best.x) / np.where(space.free, space.extent(best.x), 1.0)
+    reach = np.where(
+        space.discrete, space.cell_width, 1e-2 * np.where(space.log, 0.1, np.clip(size, 1e-2, 1))
+    )
     steps = rng.standard_normal((12, space.size)) * reach
     if space.continuous.any():
         steps[:8] *= space.continuous
@@ -31,7 +34,7 @@ def rise_near(evaluator: Evaluator, rng: np.random.Generator, best: Points) -> f
 
 
 def tie_tolerance(evaluator: Evaluator, cost: float, rise: float) -> float:
-    rounding = max(2e-14, 10 * evaluator.tally.noise) * abs(cost)
+    rounding = max(2e-14, 10 * evaluator.record.noise) * abs(cost)
     if not evaluator.space.continuous.any():
         return rounding + 1e-13 * rise
     return rounding + float(np.clip(1e-7 * abs(cost), 1e-9 * rise, 1e-5 * rise))
@@ -56,6 +59,8 @@ def admit(
         archive = replace(archive, ties=archive.ties[:0], group=archive.group[:0])
     if found.cost[0] < archive.best - archive.tolerance:
         best = _polished(evaluator, found[:1])
+        if not evaluator.judge(best.x).feasible[0]:
+            return admit(evaluator, rng, archive, found[1:][evaluator.judge(found.x[1:]).feasible], most)
         archive = _with_best(evaluator, rng, archive, best)
         found = found[1:]
     if not len(found):
@@ -143,7 +148,7 @@ def confirm_others(
     space, others = evaluator.space, archive.others
     if not len(others) or not space.continuous.any():
         return replace(archive, others=others[:_LISTED_OTHERS]), others[:0]
-    others = others[: 3 if evaluator.frugal else None]
+    others = others[: 3 if evaluator.scarce else None]
     unit = space.encode(others.x)
     gaps = np.sqrt(distances(unit, space.encode(archive.ties.x)).min(axis=1))
     reach = np.clip(0.03 * gaps, 1e-8, 1e-3)

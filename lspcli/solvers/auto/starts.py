@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lspcli.evaluation import distances
 from lspcli.model.arrays import Floats, Ints
+from lspcli.solvers.points import distances
 
 _PIECE = 500
 

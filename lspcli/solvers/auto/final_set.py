@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points
+from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.repair import repair
+from lspcli.solvers.points import Points
 from lspcli.solvers.state import Archive
 
 _LEAST_STEPS, _MOST_STEPS = 2, 10

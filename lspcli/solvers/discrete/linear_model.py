@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator
 from lspcli.model.arrays import Floats, Ints
-from lspcli.solvers.local.frame import Frame
-from lspcli.solvers.local.linear import LinearProgram
-from lspcli.solvers.local.refine import held_form
+from lspcli.reductions import smooth_form
+from lspcli.solvers.discrete.linear_program import LinearProgram
+from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.local.frame import HUGE, Frame
 from lspcli.solvers.local.steps import Layout
 
 _MOST_MOVES = 1500
@@ -44,28 +44,31 @@ def advise(
     evaluator: Evaluator, inputs: Floats, moves: Moves, reach: float, must_gain: bool, nodes: int
 ) -> Advice:
     """The first row of `inputs` is the design, and the others are that design after each of the `moves`."""
-    space, form = evaluator.space, held_form(evaluator)
+    space, form = evaluator.space, smooth_form(evaluator.model)
     nothing = Advice(np.empty((0, space.size)), np.empty((0, len(moves.low))), False)
-    if len(inputs) > _MOST_MOVES:
-        return nothing
+    shortest = np.sort(np.argsort(np.abs(moves.by), kind="stable")[:_MOST_MOVES])
+    inputs, moves = (
+        inputs[np.append(0, 1 + shortest)],
+        moves._replace(where=moves.where[shortest], by=moves.by[shortest]),
+    )
     frame, layout = Frame.continuous(evaluator, form), Layout(form)
     out = frame(inputs)
-    if not np.abs(out[0]).max() < 1e140:
+    if not np.abs(out[0]).max() < HUGE:
         return nothing
-    usable = np.abs(out).max(axis=1) < 1e140
+    usable = np.abs(out).max(axis=1) < HUGE
     inputs, out = inputs[usable], out[usable]
     moves = moves._replace(where=moves.where[usable[1:]], by=moves.by[usable[1:]])
 
     place = frame.place(inputs)
+    span = frame.extent(place[0])
     widest = np.where(frame.lifted, 3.0, reach)
-    low = np.maximum((frame.place(frame.least) - place[0]) / frame.span, -widest)
-    high = np.minimum((frame.place(frame.most) - place[0]) / frame.span, widest)
+    low = np.maximum((frame.place(frame.least) - place[0]) / span, -widest)
+    high = np.minimum((frame.place(frame.most) - place[0]) / span, widest)
     slopes = np.zeros((1, out.shape[1], frame.size))
     if frame.size:
-        affordable = out.size * frame.size <= _MOST_SLOPES and 20 * place.size < evaluator.spare
+        affordable = out.size * frame.size <= _MOST_SLOPES and 20 * len(place) < evaluator.spare
         rows = slice(None if affordable else 1)
-        lengths = np.maximum(frame.first_lengths(place[rows]), 10 * frame.span)
-        slopes = frame.slope(inputs[rows], out[rows], lengths, False) * frame.span
+        slopes = frame.linearise(inputs[rows], frame.first_lengths(place[rows]))[0] * span
 
     program = LinearProgram()
     steps = program.add_columns(low, high)
@@ -86,16 +89,16 @@ def advise(
     # Long branching pays only if the model is true, which one more point can refute.
     probe = 0.37 * np.where(high > -low, high, low)
     expected = slopes[0] @ probe
-    missed = frame(frame.inputs(inputs[:1], (place[0] + probe * frame.span)[None]))[0] - out[0] - expected
+    missed = frame(frame.inputs(inputs[:1], (place[0] + probe * span)[None]))[0] - out[0] - expected
     true = faithful and bool((np.abs(missed) <= 1e-4 * (np.abs(slopes[0]) @ np.abs(probe))).all())
     solutions, work, finished = program.solve(
-        nodes if true else min(nodes, _GUESS_NODES), evaluator.seconds_left()
+        nodes if true else min(nodes, _GUESS_NODES), evaluator.meter.seconds_left()
     )
     evaluator.tally.work += work
-    moved = place[0] + np.clip(solutions[:, steps], low, high) * frame.span
+    moved = place[0] + np.clip(solutions[:, steps], low, high) * span
     x = frame.inputs(inputs[:1].repeat(len(solutions), axis=0), moved)[:, : space.size]
     chosen = np.rint(solutions[:, columns[columns >= 0]]) @ changes[columns >= 0]
-    return Advice(np.clip(x, space.low, space.high), chosen, true and not finished)
+    return Advice(np.clip(x, space.least, space.most), chosen, true and not finished)
 
 
 def _choices(

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points
 from lspcli.model.arrays import Floats
-from lspcli.solvers.auto.advice import Moves, advise
-from lspcli.solvers.auto.patterns import Patterns, changed
+from lspcli.solvers.discrete.linear_model import Moves, advise
+from lspcli.solvers.discrete.neighbours import Patterns, changed
+from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.points import Points
 
 # How far a leap may go: as a share of the bounds, in cells, and in cells whose effect is proportional.
 _RADII = ((1.0, 14, 1e4), (0.1, 2, 2), (0.01, 1, 1))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lspcli.model.arrays import Floats, Ints
+from lspcli.solvers.highs import run_highs
 
 # Coefficients beyond this multiple of their row's middle one would defeat the solver's tolerances.
 _SPREAD = 1e5
@@ -44,7 +45,6 @@ class LinearProgram:
         solver = highspy.Highs()  # type: ignore[no-untyped-call]
         options = {
             "output_flag": False,
-            "threads": 1,
             "mip_max_nodes": nodes,
             "mip_rel_gap": 1e-4,
             "mip_improving_solution_save": True,
@@ -75,7 +75,7 @@ class LinearProgram:
                 index,
                 np.concatenate(values),
             )
-        solver.run()
+        run_highs(solver)
         found = [each.col_value for each in solver.getSavedMipSolutions() if each.objective < self._cutoff]
         if (
             not found

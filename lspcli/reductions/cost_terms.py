@@ -1,4 +1,4 @@
-"""Read a cost as a weighted sum of terms, to find least-squares and least-deviation structure."""
+"""Read a cost as a weighted sum of terms, to lay open least-squares and least-deviation structure."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from lspcli.graph import Graph, Node
 from lspcli.model.arrays import Floats
+from lspcli.reductions.extended import Extended, elements
 
 
 class Term(NamedTuple):
@@ -15,43 +16,34 @@ class Term(NamedTuple):
     weight: Floats
 
 
-class Split(NamedTuple):
-    """A cost as sum(rest) + sum(squares**2) + sum(abs(absolutes)), apart from a constant."""
-
-    rest: list[Term]
-    squares: list[Node]
-    absolutes: list[Node]
-
-
-def split_cost(graph: Graph, cost: Node) -> Split:
+def split_cost(graph: Graph, design: Node, cost: Node, *, constrained: bool) -> Extended:
+    """It has the same optima as `cost`, though not always the same value."""
     terms = _terms(cost)
     if len(terms) == 1 and terms[0].node.op == "sqrt" and terms[0].weight.size == 1 and terms[0].weight.all():
         # A norm or a root mean square has the optima of what is under the root.
-        inner = split_cost(graph, graph.apply("*", terms[0].node.args[0], np.sign(terms[0].weight)))
-        if inner.squares:
-            return inner
-    if terms and all(_is_square(term) for term in terms):
-        return Split([], [_scaled(graph, node.args[0], np.sqrt(weight)) for node, weight in terms], [])
-    split = Split([], [], [])
+        inner = _terms(graph.apply("*", terms[0].node.args[0], np.sign(terms[0].weight)))
+        terms = inner if inner and all(map(_is_square, inner)) else terms
+    # Gauss and Newton's Hessian suits a fit; beside curved constraints it can be far too stiff.
+    if (
+        terms
+        and all(map(_is_square, terms))
+        and not (constrained and elements(t.node for t in terms) <= design.size)
+    ):
+        return Extended(
+            graph, design, (), [_scaled(graph, node.args[0], np.sqrt(weight)) for node, weight in terms]
+        )
+    rest, absolutes = [], []
     for node, weight in terms:
         convex = node.continuous and bool((weight * (-1 if node.op == "minimum" else 1) >= 0).all())
         if convex and node.op == "abs":
-            split.absolutes.append(_scaled(graph, node.args[0], weight))
+            absolutes.append(_scaled(graph, node.args[0], weight))
         elif convex and node.op in ("maximum", "minimum") and not any(arg.op == node.op for arg in node.args):
             # max(a, b) = (a + b + |a - b|) / 2
-            split.rest.append(Term(graph.apply("+", *node.args), weight / 2))
-            split.absolutes.append(_scaled(graph, graph.apply("-", *node.args), weight / 2))
+            rest.append(_scaled(graph, graph.apply("+", *node.args), weight / 2))
+            absolutes.append(_scaled(graph, graph.apply("-", *node.args), weight / 2))
         else:
-            split.rest.append(Term(node, weight))
-    return split
-
-
-def total(graph: Graph, terms: list[Term]) -> Node:
-    result = graph.constant(0.0)
-    for position, (node, weight) in enumerate(terms):
-        part = graph.reduce("sum", _scaled(graph, node, weight))
-        result = graph.apply("+", result, part) if position else part
-    return result
+            rest.append(_scaled(graph, node, weight))
+    return Extended(graph, design, rest, absolutes=absolutes)
 
 
 def _scaled(graph: Graph, node: Node, weight: Floats) -> Node:

@@ -5,11 +5,13 @@ The relaxed problems are solved only locally, so this proposes designs and prove
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, first_rows
 from lspcli.model.arrays import Floats
+from lspcli.reductions import smooth_form
+from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.frame import Frame
 from lspcli.solvers.local.refine import in_pieces
-from lspcli.solvers.local.sqp import Effort, blank
+from lspcli.solvers.local.sqp import Effort, Outcome
+from lspcli.solvers.points import first_rows
 
 _WIDTH = 24
 _WHOLE = 1e-5
@@ -17,7 +19,7 @@ _WHOLE = 1e-5
 
 def branch(evaluator: Evaluator, roots: Floats, incumbent: float, nodes: int) -> Floats:
     """Designs with allowed values, the most promising first, from at most `nodes` relaxed problems."""
-    space, form = evaluator.space, evaluator.model.smooth(hold=False)
+    space, form = evaluator.space, smooth_form(evaluator.model, hold=False)
     frame = Frame(evaluator, form, np.concatenate([space.free, np.ones(form.lifted, dtype=bool)]))
     # A row holds a node's start, its lower and upper bounds, its parent's cost and its depth.
     starts = form.extend(roots)
@@ -33,7 +35,7 @@ def branch(evaluator: Evaluator, roots: Floats, incumbent: float, nodes: int) ->
         taken, pending = pending[order[:_WIDTH]], pending[order[_WIDTH:]]
         nodes -= max(len(taken), _WIDTH // 3)
         low, high = taken[:, size : 2 * size], taken[:, 2 * size : 3 * size]
-        outcome = blank(np.clip(taken[:, :size], low, high))
+        outcome = Outcome.before(np.clip(taken[:, :size], low, high))
         in_pieces(frame, outcome, Effort(25 + frame.size, 0.5, incumbent, coarse=1e-3), (low, high))
 
         alive = outcome.feasible & (outcome.cost < incumbent)

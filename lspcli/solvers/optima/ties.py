@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points, distances, first_rows
-from lspcli.solvers.auto.hops import swapped
-from lspcli.solvers.auto.patterns import Patterns
+from lspcli.solvers.auto.hopping import swapped
+from lspcli.solvers.discrete.neighbours import Patterns
+from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.refine import refine, usual_effort
+from lspcli.solvers.points import Points, distances, first_rows
 from lspcli.solvers.state import Archive
 
 _PLATEAU_STEPS = 40

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points
+from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.points import Points
 
 # Designs times their variables and constraints: about a second's work.
 _MOST_ELEMENTS = 3e7
@@ -17,7 +18,7 @@ def is_small(evaluator: Evaluator) -> bool:
         return False
     designs = math.prod(space.count.tolist())
     width = space.size + len(evaluator.model.equality)
-    affordable = designs <= evaluator.remaining / 2 and (designs <= 1000 or not evaluator.opaque)
+    affordable = designs <= evaluator.meter.remaining / 2 and (designs <= 1000 or not evaluator.opaque)
     return designs == 1 or (affordable and designs * width <= _MOST_ELEMENTS)
 
 

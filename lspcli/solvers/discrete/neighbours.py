@@ -5,10 +5,12 @@ A *pattern* is the cell of each discrete variable, followed by each switch of th
 
 import numpy as np
 
-from lspcli.evaluation import Evaluator, Points, first_rows, row_keys
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.problem import breaches
-from lspcli.solvers.local.refine import held_form, refine_inputs, usual_effort
+from lspcli.reductions import smooth_form
+from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.local.refine import refine_inputs, usual_effort
+from lspcli.solvers.points import Points, first_rows, row_keys
 
 _ALL_VALUES_UP_TO = 16
 _PROBES = 6
@@ -21,10 +23,10 @@ class Patterns:
         space = self._space = evaluator.space
         self._mixed = bool(space.continuous.any())
         self._columns = np.flatnonzero(space.discrete)
-        self.low, self.high = np.zeros(len(self._columns)), space.count[self._columns] - 1
+        self.low, self.high = space.first_cell[self._columns], space.last_cell[self._columns]
         self._switches = 0
         if self._mixed:
-            form = self._form = held_form(evaluator)
+            form = self._form = smooth_form(evaluator.model)
             self._switches = form.switches
             self.low = np.concatenate([self.low, form.low[form.lifted :]])
             self.high = np.concatenate([self.high, form.high[form.lifted :]])
@@ -97,7 +99,7 @@ class Patterns:
         singles = np.concatenate([pattern[None], changed(pattern, where[None], by[None])])
         values = evaluator.values(self.designs(centre.x, singles))
         cost = np.append(values.cost[1:] - values.cost[0], 0.0)
-        excess = values.excess / evaluator.model.typical
+        excess = values.excess / evaluator.scoring.typical
         effects = np.concatenate([excess[1:] - excess[0], 0 * excess[:1]])
         where, by = np.append(where, 0), np.append(by, 0.0)
         odds = np.cumsum(np.maximum(np.abs(by), 1) ** -1.5)
@@ -121,7 +123,7 @@ class Patterns:
 
     def inputs(self, x: Floats, patterns: Floats, old: Floats | None = None) -> Floats:
         """The smooth form's inputs for `x` with each pattern. A switch as in `old` follows the design."""
-        inputs = held_form(self._evaluator).extend(self.designs(x, patterns))
+        inputs = smooth_form(self._evaluator.model).extend(self.designs(x, patterns))
         if switches := self._switches:
             forced = patterns[:, -switches:]
             follows = False if old is None else forced == old[-switches:]
@@ -150,7 +152,11 @@ class Patterns:
         others = evaluator.values(moved)
         rigid = (values.excess[:_PROBES] == others.excess).all(axis=0)
         broken = breaches(values.excess, evaluator.model.equality)
-        broken = np.where(broken > evaluator.feasibility * values.size, broken / evaluator.model.typical, 0.0)
+        broken = np.where(
+            broken > evaluator.feasibility * evaluator.scoring.sizes(x),
+            broken / evaluator.scoring.typical,
+            0.0,
+        )
         stuck = broken[:, rigid].sum(axis=1)
         hopeful = stuck[1:] <= stuck[0]
         points = points[1:]

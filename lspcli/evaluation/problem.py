@@ -1,0 +1,56 @@
+"""A problem: a model, and the words in which its user stated it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from lspcli.analyses import PROBES
+from lspcli.evaluation.model import Model
+from lspcli.graph import Formulation, with_scales
+from lspcli.model.arrays import Floats
+from lspcli.model.problem import Fit, Row, Sense
+from lspcli.model.variables import Space
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A checked and compiled problem, from `lspcli.load`.
+
+    `name`, `description`, `source` and `sense` are public; the other fields are internal.
+    """
+
+    name: str
+    description: str
+    source: str
+    sense: Sense
+    space: Space
+    model: Model
+    rows: tuple[Row, ...]
+    starts: Floats
+    """Known designs, one to a row, with NaN for what was left out."""
+    solver: Mapping[str, Any] = field(default_factory=dict)
+    inputs: tuple[str, ...] = ()
+    """The files that it was read from."""
+    fit: Fit | None = None
+
+    @classmethod
+    def of(cls, formulation: Formulation, name: str = "problem", starts: Floats | None = None) -> "Problem":
+        """To minimize a graph's cost, with numbered rows. Whoever has better names replaces them."""
+        starts = np.empty((0, formulation.space.size)) if starts is None else starts
+        model = Model(with_scales(formulation, starts), formulation.space.survey(PROBES))
+        model.vet()
+        rows = (Row(f"row {at}", "==" if equal else "<=", "") for at, equal in enumerate(model.equality, 1))
+        return cls(name, "", "", "minimize", model.space, model, tuple(rows), starts)
+
+    def restated(self, formulation: Formulation) -> "Problem":
+        """With other mathematics in the same columns. Its `rows` no longer describe those of its model."""
+        return replace(self, space=formulation.space, model=Model(formulation, self.model.probed))
+
+    def objective(self, cost: float) -> float:
+        """A cost in the user's own sense."""
+        return (cost if self.sense == "minimize" else -cost) + 0.0
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {self.space.size} variables, {len(self.rows)} constraints>"

@@ -1,0 +1,1 @@
+"""Propose values for discrete variables, and branches for steps and conditions."""

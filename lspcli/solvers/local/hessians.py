@@ -1,0 +1,107 @@
+"""The Hessian of each point's quadratic program: exact where the algebra gives it, and otherwise learned."""
+
+import numpy as np
+
+from lspcli.graph import Linearisation
+from lspcli.model.arrays import Floats, Mask
+from lspcli.solvers.local.batch import Batch
+from lspcli.solvers.local.frame import HUGE, Frame
+from lspcli.solvers.local.line_search import Taken
+from lspcli.solvers.local.steps import Layout, Step
+from lspcli.solvers.local.tuning import (
+    DAMPING_FACTORS,
+    POWELL_DAMPING,
+    PRODUCTS_PER_ELEMENT,
+    SHORT_STEP,
+    WHOLE_STEP,
+)
+
+
+def first_damping(layout: Layout, out: Floats, jacobian: Floats, reach: Floats) -> Floats:
+    """The multiple of the identity with which steepest descent would go as far as `reach`."""
+    gradient = jacobian[:, 0]
+    if layout.has_squares:
+        gradient = gradient + 0.2 * (out[:, None, layout.squares] @ jacobian[:, layout.squares])[:, 0]
+    if layout.has_absolutes:
+        gradient = np.abs(gradient) + np.abs(jacobian[:, layout.absolutes]).mean(axis=1)
+    steepness = np.abs(gradient).max(axis=1, initial=0.0)
+    return np.where(steepness > 1e-280, steepness, 1e-200) / reach
+
+
+def has_exact_hessian(frame: Frame, layout: Layout) -> bool:
+    differential = frame.differential
+    if not differential.curved or layout.has_absolutes:
+        return False
+    return differential.hessian.products <= PRODUCTS_PER_ELEMENT * frame.size**2
+
+
+def update_hessians(
+    frame: Frame, layout: Layout, batch: Batch, step: Step, taken: Taken, jacobian: Floats, at: Linearisation
+) -> None:
+    """`jacobian` and `at` are of the new places, and `batch` is still at the old ones."""
+    scale, weights, share = batch.scale, step.weights, taken.share
+    weights[:, layout.squares] = 2 * taken.out[:, layout.squares]
+    least_squares = layout.has_squares and not layout.constraints
+    if not least_squares and not has_exact_hessian(frame, layout):
+        change = (weights[:, None, :] @ (jacobian * scale[:, None, :] - batch.jacobian))[:, 0]
+        usable = (share > 0) & ~step.restoring
+        _bfgs(batch, (taken.place - batch.place) / scale, change, usable, share >= WHOLE_STEP)
+        return
+    whole, shortened, short = DAMPING_FACTORS
+    factor = np.where(share >= WHOLE_STEP, whole, np.where(share > SHORT_STEP, shortened, short))
+    batch.damping = np.maximum(batch.damping * np.where(step.restoring, 1.0, factor), 1e-250)
+    batch.hessian = batch.damping[:, None, None] * np.eye(frame.size)
+    # For least squares the quadratic program adds Gauss and Newton's part, and the rest is left out.
+    if not least_squares and frame.differential.hessian.products + frame.log.any():
+        exact = frame.hessian(batch.inputs, at, weights * ~step.restoring[:, None], jacobian)
+        exact *= scale[:, :, None] * scale[:, None, :]
+        exact[~(np.abs(exact).max(axis=(1, 2)) < HUGE)] = 0.0
+        batch.hessian += _convexified(
+            exact, batch.damping, jacobian[:, layout.rows] * scale[:, None, :], step.active != 0
+        )
+
+
+def _convexified(hessian: Floats, damping: Floats, rows: Floats, active: Mask) -> Floats:
+    """Along the `active` bounds and rows, the Hessian with its negative eigenvalues reversed.
+
+    Across them it only has to be positive. Mending it as a whole would spoil it along them too.
+    """
+    size = hessian.shape[1]
+    own = np.abs(hessian).max(axis=2)
+    root = np.sqrt(np.maximum(own + damping[:, None], 1e-14 * own.max(axis=1, keepdims=True)))
+    outer = root[:, :, None] * root[:, None, :]
+    hessian, across, identity = hessian / outer, 0.0, np.eye(size)
+    if active.any():
+        rows = rows / root[:, None, :]
+        rows *= (active[:, size:] / np.maximum(np.sqrt(np.einsum("bij,bij->bi", rows, rows)), 1e-280))[
+            :, :, None
+        ]
+        along = 1e-9 * np.linalg.inv(
+            rows.transpose(0, 2, 1) @ rows + identity * (1e-9 + active[:, :size, None])
+        )
+        normal = identity - along
+        hessian, across = along @ hessian @ along, normal * (own / root**2)[:, None, :] @ normal
+    values, vectors = np.linalg.eigh(hessian)
+    return (vectors * np.abs(values)[:, None, :] @ vectors.transpose(0, 2, 1) + across) * outer
+
+
+def _bfgs(batch: Batch, move: Floats, change: Floats, rows: Mask, whole_step: Mask) -> None:
+    """With Powell's damping, after shrinking an estimate that has proved too stiff (Oren and Luenberger)."""
+    pushed = (batch.hessian @ move[:, :, None])[:, :, 0]
+    expected = (move * pushed).sum(axis=1)
+    ratio = (move * change).sum(axis=1) / expected
+    first = (batch.age == 0) & (ratio > 0)
+    sizing = np.minimum(
+        np.maximum(ratio, np.where(first, 0.1, 1 - 0.4 * whole_step)), np.where(first, 1e6, 1.0)
+    )
+    pushed, expected, ratio = pushed * sizing[:, None], expected * sizing, ratio / sizing
+    blend = np.where(ratio < POWELL_DAMPING, (1 - POWELL_DAMPING) / (1 - ratio), 1.0)[:, None]
+    change = blend * change + (1 - blend) * pushed
+    gained = change / np.sqrt((move * change).sum(axis=1))[:, None]
+    lost = pushed / np.sqrt(expected)[:, None]
+    updated = batch.hessian * sizing[:, None, None]
+    updated += gained[:, :, None] * gained[:, None, :] - lost[:, :, None] * lost[:, None, :]
+    diagonal = updated.diagonal(0, 1, 2)
+    unsound = ~(rows & ((diagonal > 0) & (diagonal < 1e290)).all(axis=1))
+    updated[unsound] = batch.hessian[unsound]
+    batch.hessian = updated

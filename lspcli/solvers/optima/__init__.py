@@ -1,0 +1,1 @@
+"""Sort what has been found into ties, ridges and local optima."""

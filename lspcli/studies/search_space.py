@@ -1,0 +1,28 @@
+"""The problem as a search sees it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from lspcli.evaluation import Model, Problem
+from lspcli.model.arrays import Floats
+from lspcli.model.options import Options
+from lspcli.reductions import boxed, presolve
+
+
+def searched(problem: Problem, options: Options) -> tuple[Problem, Callable[[Floats], Floats]]:
+    """The problem that the search sees, and the way back from its designs."""
+    model, restore = problem.model.derived(_presolved, options.method)
+    space = model.space
+    starts = np.where(
+        np.isnan(problem.starts) & space.free,
+        np.nan,
+        np.clip(np.nan_to_num(problem.starts), space.least, space.most),
+    )
+    return replace(problem, space=space, model=model, starts=starts), restore
+
+
+def _presolved(model: Model, method: str) -> tuple[Model, Callable[[Floats], Floats]]:
+    formulation, restore = presolve(model.formulation) if method == "auto" else boxed(model.formulation)
+    return model if formulation is model.formulation else Model(formulation, model.probed), restore

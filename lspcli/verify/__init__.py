@@ -1,0 +1,18 @@
+"""The only judge of feasibility, status and assurance. It works on the model as written."""
+
+from lspcli.verify.claims import Bound, Claim, Grounds, claim, interval_bound, stopped_status
+from lspcli.verify.divergence import divergence
+from lspcli.verify.feasibility import Judge
+from lspcli.verify.optimality import improvable
+
+__all__ = [
+    "Bound",
+    "Claim",
+    "Grounds",
+    "Judge",
+    "claim",
+    "divergence",
+    "improvable",
+    "interval_bound",
+    "stopped_status",
+]
