@@ -2,7 +2,7 @@
 
     python -m benchmarks.evaluation [PATH ...] [--batch 200]
 
-Both give the objective and every constraint's value, and must agree. Ours also gives each constraint's size.
+Both give the objective and every constraint's value, and must agree.
 Each gets the batch in the layout that suits it. Problems with analyses are left out: they have no formulas.
 """
 
@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness.plain import PlainModel, formulas
+from benchmarks.harness.sizes import row_sizes
 from benchmarks.harness.suites import SPECS, label, problem_files, suite
 from benchmarks.harness.tables import figure, mean_ratio, middle, print_table
 from lspcli.evaluation import Problem, steady_arithmetic
@@ -39,7 +40,7 @@ def measure(problem: Problem, batch: int, repeats: int) -> list[float]:
     ours, (cost, excess) = problem.model(x), plain(columns)
     same_cost = np.isclose(ours.cost, cost, rtol=1e-7, atol=1e-12, equal_nan=True)
     same_excess = np.isclose(
-        ours.excess, excess.T, rtol=0, atol=1e-7 * np.nan_to_num(ours.size), equal_nan=True
+        ours.excess, excess.T, rtol=0, atol=1e-7 * np.nan_to_num(row_sizes(problem.model, x)), equal_nan=True
     )
     if not (same_cost.all() and same_excess.all()):
         raise SystemExit(f"{problem.name}: our model and NumPy give different values")

@@ -38,8 +38,8 @@ class Formulas(NamedTuple):
 
 
 def formulas(problem: Problem) -> Formulas:
-    model: Any = problem.model
-    return Formulas(model._design, model._cost, [node for node, _ in model._rows])
+    stated = problem.model.formulation
+    return Formulas(stated.design, stated.cost, stated.excesses)
 
 
 class PlainModel:

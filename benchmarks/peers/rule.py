@@ -3,9 +3,11 @@
 import numpy as np
 
 from benchmarks.harness.jobs import Row
+from benchmarks.harness.sizes import row_sizes, typical_sizes
 from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats, Mask
 from lspcli.model.problem import Expectation, breaches
+from lspcli.verify import Judge as OwnJudge
 
 RULE = """\
 Every design that a solver ends with is moved to the nearest allowed values and evaluated on lsp's model.
@@ -27,6 +29,7 @@ class Judge:
         assert expectation.objective is not None
         self.space, self.model, self.wanted = problem.space, problem.model, expectation.optima or 1
         self.target = expectation.objective if problem.sense == "minimize" else -expectation.objective
+        self.typical = typical_sizes(self.model)
         self.tolerance = expectation.tolerance * max(1.0, abs(self.target))
 
     def __call__(self, designs: Floats) -> Row:
@@ -43,11 +46,13 @@ class Judge:
         }
 
     def passes(self, x: Floats, leeway: float = 1.0, *, strict: bool = False) -> Mask:
-        cost, excess, size = self.model(x)
-        allowed = _STRICT * size if strict else FEASIBLE * np.maximum(size, self.model.typical)
+        cost, excess = self.model(x)
+        allowed = FEASIBLE * np.maximum(row_sizes(self.model, x), self.typical)
         feasible = (np.isfinite(excess) & (breaches(excess, self.model.equality) <= leeway * allowed)).all(
             axis=1
         )
+        if strict:
+            feasible &= OwnJudge(self.model, _STRICT)(x).feasible
         return feasible & np.isfinite(cost) & (cost <= self.target + leeway * self.tolerance)
 
     def count(self, good: Floats) -> int:

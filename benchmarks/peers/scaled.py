@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.harness.plain import PlainModel
+from benchmarks.harness.sizes import typical_sizes
 from benchmarks.peers.rule import FEASIBLE
 from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
@@ -43,7 +44,7 @@ class Scaled:
         low, high = space.low.copy(), space.high.copy()
         low[space.log], high[space.log] = np.log(low[space.log]), np.log(high[space.log])
         column = (slice(None), None) if batched else slice(None)
-        self._origin, self._typical = low[column], problem.model.typical[column]
+        self._origin, self._typical = low[column], typical_sizes(problem.model)[column]
         self._step = ((high - low)[space.free] / self.top)[column]
         self._free, self._log = np.flatnonzero(space.free), np.flatnonzero(space.log)
         self._choices = [

@@ -6,6 +6,7 @@ import numpy as np
 import pyscipopt
 
 from benchmarks.harness.plain import formulas
+from benchmarks.harness.sizes import typical_sizes
 from benchmarks.peers.scaled import Answer
 from benchmarks.peers.scip_algebra import Algebra, is_linear
 from lspcli.evaluation import Problem
@@ -25,7 +26,7 @@ def prepare(problem: Problem, seed: int, cap: float) -> Callable[[], Answer]:
     algebra = Algebra(model, problem, stated, _enlargement(typical_cost) ** -0.5)
     excesses = [each for node in stated.excesses for each in algebra.values[node].flat]
     for excess, equality, typical in zip(
-        excesses, problem.model.equality, problem.model.typical, strict=True
+        excesses, problem.model.equality, typical_sizes(problem.model), strict=True
     ):
         row = pyscipopt.Expr() + excess * _enlargement(typical)
         model.addCons(row == 0 if equality else row <= 0)

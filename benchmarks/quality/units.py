@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from benchmarks.harness.sizes import row_sizes
 from lspcli.evaluation import Problem
 from lspcli.readers.loader import load
 
@@ -53,6 +54,7 @@ def rescaled(file: Path, original: Problem, folder: Path) -> Problem:
     x = original.space.survey(16)
     before, after = original.model(x), problem.model(x)
     same_cost = np.allclose(after.cost / OBJECTIVE, before.cost, rtol=1e-9, atol=0, equal_nan=True)
-    if not same_cost or (np.abs(after.excess / CONSTRAINTS - before.excess) > 1e-9 * before.size).any():
+    change = np.abs(after.excess / CONSTRAINTS - before.excess)
+    if not same_cost or (change > 1e-9 * row_sizes(original.model, x)).any():
         raise ValueError("the rewritten file is not the same problem")
     return problem

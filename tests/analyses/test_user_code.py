@@ -12,6 +12,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import lspcli
+from lspcli.reductions import smooth_form
+from lspcli.solvers.scoring import Scoring
 from lspcli.workers import open_pool
 
 PROBLEM = """
@@ -101,21 +103,21 @@ def test_inputs_keep_their_kinds_and_outputs_their_shapes(simulate):
 def test_loading_pays_for_one_point_and_no_point_is_paid_for_twice(simulate):
     problem = PROBLEM + "constraints: [abs(sim.z - 5) <= max(x, 0.5)]"
     model = simulate(COUNTED, problem=problem).model
-    form = model.smooth(hold=True)
+    form = smooth_form(model)
     assert (calls(), model.probes, model.opaque) == (1, 1, True)
     assert model(column(0.5)).cost == [0.25]
     assert_allclose(model(column(0.5, 0.0, 0.1, -0.0, 0.1)).cost, [0.25, 0, 0.01, 0, 0.01])
-    form(form.extend(column(0.1)))
+    form.function.values(form.extend(column(0.1)))
     assert calls() == 4
 
 
 def test_algebraic_constraints_can_be_tested_without_the_code(simulate):
     model = simulate(COUNTED, problem=PROBLEM + "constraints: [sim.z <= 5, x <= 0.25]").model
-    cheap = model.cheap(column(0.5, 0.125))
+    cheap = model.without_code(column(0.5, 0.125))
     assert calls() == 1
     assert cheap.cost.tolist() == [0, 0]
     assert cheap.excess.tolist() == [[0, 0.25], [0, -0.125]]
-    assert_allclose(model.typical, [5 + 1000 * float(Path("calls").read_text()), 0.75], atol=0.01)
+    assert_allclose(Scoring(model).typical, [5 + 1000 * float(Path("calls").read_text()), 0.75], atol=0.01)
 
 
 def test_one_analysis_can_feed_another(simulate):

@@ -18,6 +18,7 @@ import pytest
 
 import lspcli
 from lspcli.model.stops import Limit
+from lspcli.reductions import smooth_form
 from lspcli.workers import open_pool
 
 PROBLEM = """
@@ -122,7 +123,9 @@ def test_results_keep_their_order_and_errors_their_place(place):
 def test_a_whole_problem_can_be_sent_to_a_worker(place, repository):
     problem = lspcli.load(repository / "specs/analyses/hanoi-network.yaml")
     x = problem.space.survey(5)
-    problem.model.smooth(hold=True)
+    form = smooth_form(problem.model)
+    form.function.values(form.extend(x))
+    problem.model(x)
     with open_pool(*place) as pool:
         (values,) = pool.map(methodcaller("__call__", x), [pickle.loads(pickle.dumps(problem)).model])
     assert np.array_equal(values.excess, problem.model(x).excess)

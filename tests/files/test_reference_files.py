@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from lspcli.graph import term_sizes
 from lspcli.model.problem import breaches
 from lspcli.readers.loader import read
 
@@ -26,4 +27,7 @@ def test_the_expected_design_gives_the_expected_objective(path):
     values = problem.model(expected.x[None])
     slack = expected.tolerance * max(1, abs(expected.objective))
     assert problem.objective(values.cost[0]) == pytest.approx(expected.objective, abs=slack)
-    assert (breaches(values.excess, problem.model.equality) <= 1e-3 * np.maximum(values.size, 1)).all()
+    stated = problem.model.formulation
+    size_of = term_sizes(stated.graph, lambda term: stated.graph.apply("abs", term))
+    sizes = problem.model.compile([*map(size_of, stated.excesses)])(expected.x[None])
+    assert (breaches(values.excess, problem.model.equality) <= 1e-3 * np.maximum(sizes, 1)).all()

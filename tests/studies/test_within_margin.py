@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+from traceback import walk_stack
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import lspcli
+from lspcli.evaluation import Function, Model
+from lspcli.graph import Derivatives
 
 PLANE = "variables: {x: [-5, 5], y: [-5, 5]}\n"
 
@@ -139,13 +142,19 @@ def test_each_discrete_choice_has_its_own_ranges(solved):
 def test_the_budget_covers_every_evaluation(write, monkeypatch, budget):
     problem = lspcli.load(write("p.yaml", PLANE + "minimize: x^2 + y\nconstraints: [y >= 1]"))
     seen = []
-    for kind in (type(problem.model), type(problem.model.smooth(hold=True))):
-        monkeypatch.setattr(
-            kind, "__call__", lambda self, x, call=kind.__call__: seen.append(len(x)) or call(self, x)
-        )
+
+    def note(x):
+        # The judge is free, where it runs none of the user's code.
+        if not any(frame.f_globals["__name__"].startswith("lspcli.verify") for frame, _ in walk_stack(None)):
+            seen.append(len(x))
+        return x
+
+    values, linearise, smooth = Model.__call__, Derivatives.linearise, Function.values
+    monkeypatch.setattr(Model, "__call__", lambda self, x: values(self, note(x)))
+    monkeypatch.setattr(Derivatives, "linearise", lambda self, x, *rest: linearise(self, note(x), *rest))
+    monkeypatch.setattr(Function, "values", lambda self, x: smooth.func(self)(note(x)))
     result = lspcli.solve(problem, within=1, max_evals=budget)
-    # The reported design is looked up again for the state of its constraints.
-    assert sum(seen) - 3 <= result.evaluations <= budget
+    assert 0 < sum(seen) <= result.evaluations <= budget
     assert all(design.objective <= result.acceptance_set.level for design in result.acceptance_set.points)
 
 
