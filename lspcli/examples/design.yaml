@@ -8,7 +8,7 @@ constants:
   wall_price: 80     # per m2
   end_price: 160     # per m2
 
-# What the search may change. Every variable needs two bounds.
+# What the search may change. A bound may be open, as in [0, inf].
 variables:
   radius: {bounds: [0.2, 3], unit: m}
   height: {bounds: [0.2, 6], unit: m}

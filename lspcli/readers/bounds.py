@@ -1,6 +1,7 @@
-"""A variable's `bounds`."""
+"""A variable's `bounds`, or its `min` and `max`. An open end is infinite."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,49 +11,131 @@ from lspcli.model.arrays import Floats
 from lspcli.readers.entries import Entry
 from lspcli.readers.scope import Scope
 
-WHY_BOUNDS = (
-    "The search samples the whole range between two finite bounds, so it needs both.\n"
-    "Give the widest values that make physical sense, as in [0, 1000]; 'scale: log' suits many decades."
-)
+BOUNDS_FIX = "Write [low, high], with inf for an open end as in [0, inf], or 'free' if both are open."
 _FORMS = "Write [low, high], or a pair for each element: [[0, 1], [0, 5]]."
 _UNBRACKETED = re.compile(r"\(?[^()\[\]]*(?:[,<≤]|\.\.| to )")
-_OPEN = re.compile(r"[-+−]?\s*(?:\.?inf(?:inity)?|∞|none|unbounded)", re.IGNORECASE)
+_INFINITY = re.compile(r"([-+−–]?)\s*(\.?inf|infinity|∞)", re.IGNORECASE)
+# As JSON and SciPy spell an open end, on either side.
+_NOTHING = ("null", "~", "none", "unbounded")
+_LARGEST = 1e300
 
 
 def read_bounds(scope: Scope, entry: Entry, what: str) -> tuple[Floats, Floats]:
     """The lower and upper bounds, as two numbers or two equally long vectors."""
-    _check_closed(scope, entry, what)
     items, where = entry.items, f"the bounds of {what}"
-    if items is None or all(item.items is not None for item in items):
-        if entry.pairs is not None or _UNBRACKETED.match(entry.text or ""):
-            raise entry.error(f"{where} must be a list in square brackets", _FORMS)
-        pairs = scope.numbers(entry, where)
-        if pairs.ndim not in (1, 2) or pairs.shape[-1] != 2:
-            fix = _FORMS if pairs.ndim else "Write [low, high]. A fixed value belongs under 'constants'."
-            raise entry.error(f"{where} cannot be {describe(pairs.shape)}", fix)
-        low, high = pairs[..., 0], pairs[..., 1]
+    if entry.empty or items == []:
+        raise entry.error(f"{what} has no bounds", BOUNDS_FIX)
+    if _is_free(scope, entry):
+        return np.array(-np.inf), np.array(np.inf)
+    if _open_end(scope, entry, np.inf) is not None:
+        raise entry.error(f"{where} cannot be '{entry.text}' alone", BOUNDS_FIX)
+    if items is None or all(item.items is not None or _is_free(scope, item) for item in items):
+        low, high = _pairs(scope, entry, what)
     elif len(items) == 2:
-        low, high = (scope.numbers(item, where) for item in items)
-        if max(low.ndim, high.ndim) > 1 or (low.ndim and high.ndim and low.shape != high.shape):
-            raise entry.error(f"{where} are {describe(low.shape)} and {describe(high.shape)}", _FORMS)
-        low, high = np.broadcast_arrays(low, high)
+        low, high = _paired(entry, where, _end(scope, items[0], what, -1), _end(scope, items[1], what, 1))
     elif len(items) == 1:
-        raise entry.error(f"{what} has only one bound", WHY_BOUNDS)
+        raise entry.error(f"{what} has only one bound", BOUNDS_FIX)
     else:
         fix = f"{_FORMS} For a list of allowed values, write {{choices: [...]}}.\n{NUMBER_FIX}"
         raise entry.error(f"{what} has {len(items)} bounds, not 2", fix)
-    if (wrong := np.flatnonzero(low > high)).size:
-        first = f"{low.flat[wrong[0]]:g} > {high.flat[wrong[0]]:g}"
-        raise entry.error(f"the lower bound of {what} is above the upper: {first}", "Write [low, high].")
-    if max(np.abs(low).max(), np.abs(high).max()) > 1e300:
-        raise entry.error(f"{where} are too wide to sample", WHY_BOUNDS)
+    return _checked(entry, what, low, high, "Write [low, high].")
+
+
+def read_limits(
+    scope: Scope, keys: Mapping[str, Entry], what: str, widest: tuple[float, float]
+) -> tuple[Floats, Floats]:
+    """The bounds that `min` and `max` give. One that is left out is taken from `widest`."""
+    low = _end(scope, keys["min"], what, -1) if "min" in keys else np.array(widest[0])
+    high = _end(scope, keys["max"], what, 1) if "max" in keys else np.array(widest[1])
+    entry = keys.get("max") or keys["min"]
+    low, high = _paired(entry, f"'min' and 'max' of {what}", low, high)
+    return _checked(entry, what, low, high, "Keep 'min' at or below 'max'.")
+
+
+def _pairs(scope: Scope, entry: Entry, what: str) -> tuple[Floats, Floats]:
+    """An expression that gives the bounds, or a list with a pair for each element."""
+    where = f"the bounds of {what}"
+    if entry.pairs is not None or _UNBRACKETED.match(entry.text or ""):
+        raise entry.error(f"{where} must be a list in square brackets", _FORMS)
+    if entry.items and _is_special(scope, entry):
+        elements = [read_bounds(scope, item, what) for item in entry.items]
+        for item, (low, _) in zip(entry.items, elements, strict=True):
+            if low.ndim:
+                raise item.error(f"an element of {what} needs one pair of bounds", _FORMS)
+        pairs = np.array(elements)
+    else:
+        pairs = scope.numbers(entry, where)
+    if pairs.ndim not in (1, 2) or pairs.shape[-1] != 2:
+        fix = _FORMS if pairs.ndim else "Write [low, high]. A fixed value belongs under 'constants'."
+        raise entry.error(f"{where} cannot be {describe(pairs.shape)}", fix)
+    return pairs[..., 0], pairs[..., 1]
+
+
+def _end(scope: Scope, entry: Entry, what: str, sign: int) -> Floats:
+    """The lower bound if `sign` is -1, or else the upper: one number, or one for each element."""
+    side, word = ("lower", "-inf") if sign < 0 else ("upper", "inf")
+    if entry.text == "" or entry.items == []:
+        raise entry.error(f"{what} lacks a bound", f"Give a number, or {word} for an open end.")
+    if _is_free(scope, entry):
+        raise entry.error(f"'free' stands for both bounds of {what}", f"For one open end, write {word}.")
+    if (value := _open_end(scope, entry, sign * np.inf)) is not None:
+        if value * sign < 0:
+            raise entry.error(
+                f"the {side} bound of {what} cannot be {entry.text}", f"Write {word}, or a number."
+            )
+        return np.array(value)
+    if not entry.items or not _is_special(scope, entry):
+        return scope.numbers(entry, f"the bounds of {what}")
+    values = [_end(scope, item, what, sign) for item in entry.items]
+    for item, each in zip(entry.items, values, strict=True):
+        if each.ndim:
+            raise item.error(
+                f"an element of {what} needs one {side} bound, not {describe(each.shape)}", _FORMS
+            )
+    return np.array(values)
+
+
+def _paired(entry: Entry, where: str, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    if max(low.ndim, high.ndim) > 1 or (low.ndim and high.ndim and low.shape != high.shape):
+        raise entry.error(f"{where} are {describe(low.shape)} and {describe(high.shape)}", _FORMS)
+    low, high = np.broadcast_arrays(low, high)
     return low, high
 
 
-def _check_closed(scope: Scope, entry: Entry, what: str) -> None:
-    if entry.empty or entry.items == []:
-        raise entry.error(f"{what} lacks a bound", WHY_BOUNDS)
-    if entry.text and _OPEN.fullmatch(entry.text.strip()) and entry.text.lstrip("+- ") not in scope.names:
-        raise entry.error(f"{what} has an infinite bound", WHY_BOUNDS)
-    for item in entry.items or []:
-        _check_closed(scope, item, what)
+def _checked(entry: Entry, what: str, low: Floats, high: Floats, fix: str) -> tuple[Floats, Floats]:
+    if (wrong := np.flatnonzero(low > high)).size:
+        first = f"{low.flat[wrong[0]]:g} > {high.flat[wrong[0]]:g}"
+        raise entry.error(f"the lower bound of {what} is above the upper: {first}", fix)
+    if largest_bound(low, high) > _LARGEST:
+        raise entry.error(
+            f"the bounds of {what} are too wide", "Stay within 1e300, or write inf for an open end."
+        )
+    return low, high
+
+
+def largest_bound(low: Floats, high: Floats) -> float:
+    """The size of the furthest end that is not open."""
+    ends = np.abs([low, high])
+    return float(ends[np.isfinite(ends)].max(initial=0))
+
+
+def _is_free(scope: Scope, entry: Entry) -> bool:
+    word = (entry.text or "").strip()
+    return word.lower() == "free" and not scope.knows(word)
+
+
+def _open_end(scope: Scope, entry: Entry, unsigned: float) -> float | None:
+    """The infinity that `entry` spells, unless the word is the user's own. `null` stands for `unsigned`."""
+    word = (entry.text or "").strip()
+    if word.lower() in _NOTHING and (entry.empty or not scope.knows(word)):
+        return unsigned
+    if (match := _INFINITY.fullmatch(word)) and not (match[2].isalpha() and scope.knows(match[2])):
+        return np.inf if match[1] in ("", "+") else -np.inf
+    return None
+
+
+def _is_special(scope: Scope, entry: Entry) -> bool:
+    """Whether it holds anything that an expression cannot."""
+    if entry.items:
+        return any(_is_special(scope, item) for item in entry.items)
+    return entry.text == "" or _is_free(scope, entry) or _open_end(scope, entry, np.inf) is not None

@@ -60,16 +60,20 @@ def read_design(scope: Scope, space: Space, pairs: Pairs, what: str) -> Floats:
         own = x[space.slices[variable.name]]
         if not np.isnan(own[elements]).all():
             raise key.error(f"'{key.text}' is given twice in {what}", "Remove one of them.")
-        label = f"'{key.text}' in {what}"
-        values = _rows(variable, entry, label) if variable.labels else scope.numbers(entry, label)
-        if values.shape not in ((), elements.shape):
-            message = f"{label} must be {describe(elements.shape)}, not {describe(values.shape)}"
-            raise entry.error(message, "Give one value for each element, or one for all.")
-        own[elements] = values
-        given = np.zeros(variable.size, dtype=bool)
-        given[elements] = True
-        own[given] = _allowed(variable, np.where(given, own, variable.low), entry, what)[given]
+        own[elements] = read_values(scope, variable, key, entry, what)[elements]
     return x
+
+
+def read_values(scope: Scope, variable: Variable, key: Entry, entry: Entry, what: str) -> Floats:
+    """One variable's allowed values, with NaN for the elements that `key` does not name."""
+    elements, label = _elements(variable, key), f"'{key.text}' in {what}"
+    values = _rows(variable, entry, label) if variable.labels else scope.numbers(entry, label)
+    if values.shape not in ((), elements.shape):
+        message = f"{label} must be {describe(elements.shape)}, not {describe(values.shape)}"
+        raise entry.error(message, "Give one value for each element, or one for all.")
+    own = np.full(variable.size, np.nan)
+    own[elements] = values
+    return _allowed(variable, own, entry, what)
 
 
 def require_all(space: Space, x: Floats, what: str, place: Entry | None = None) -> Floats:
@@ -119,21 +123,25 @@ def _allowed(variable: Variable, values: Floats, entry: Entry, what: str) -> Flo
     """`values` exactly on the variable's grid and within its bounds, if only rounding keeps them off."""
     nearest = np.clip(values, variable.low, variable.high)
     outside = np.abs(values - nearest) > _ROUNDING * np.abs(nearest)
-    if variable.kind != "continuous":
-        space = Space([variable])
-        nearest = space.at_cells(space.nearest_cells(nearest))
-    wrong = np.flatnonzero(np.abs(values - nearest) > _ROUNDING * np.abs(nearest))
+    if variable.kind == "integer":
+        nearest = np.rint(nearest) + 0.0
+    elif variable.kind != "continuous":
+        space, given = Space([variable]), ~np.isnan(values)
+        nearest[given] = space.at_cells(space.nearest_cells(np.where(given, nearest, variable.low)))[given]
+    off_scale = variable.log & (values <= 0)
+    wrong = np.flatnonzero(off_scale | (np.abs(values - nearest) > _ROUNDING * np.abs(nearest)))
     if not wrong.size:
         return nearest
     at = wrong[0]
-    value, low, high, near = variable.shown(
-        [each[at] for each in (values, variable.low, variable.high, nearest)]
-    )
+    low, high = variable.low[at], variable.high[at]
+    value, near = variable.shown([values[at], nearest[at]])
     message = (
         f"{variable.columns[at]} cannot be {value if variable.labels else f'{values[at]:.12g}'} in {what}"
     )
     if low == high:
-        raise entry.error(message, f"It is fixed at {low}.")
+        raise entry.error(message, f"It is fixed at {near}.")
+    if off_scale[at] and low == 0:
+        raise entry.error(message, "It has a log scale, so keep it above zero.")
     if outside[at] and not variable.choices:
         raise entry.error(message, f"Keep it within its bounds, {low:.12g} to {high:.12g}, or widen them.")
     raise entry.error(message, f"The nearest allowed value is {near:.12g}.")

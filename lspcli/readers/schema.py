@@ -13,6 +13,7 @@ Schema = dict[str, Any]
 _TEXT: Schema = {"type": ["string", "number", "boolean", "null"]}
 _FORMULA: Schema = {"type": ["string", "number"]}
 _VALUE: Schema = {"$ref": "#/definitions/value"}
+_BOUND: Schema = {"$ref": "#/definitions/bound"}
 _TABLE: Schema = {"$ref": "#/definitions/table"}
 _CONSTRAINTS: Schema = {"$ref": "#/definitions/constraints"}
 
@@ -46,6 +47,7 @@ def problem_schema() -> Schema:
         "oneOf": [{"required": [goal]} for goal in goals],
         "definitions": {
             "value": {"type": ["string", "number", "array"], "items": _VALUE},
+            "bound": {"type": ["string", "number", "array", "null"], "items": _BOUND},
             "constraints": {
                 "type": ["string", "array", "object", "null"],
                 "items": _CONSTRAINTS,
@@ -75,17 +77,26 @@ def _mapping(values: Schema) -> Schema:
 
 def _variable() -> Schema:
     parts = {
-        "bounds": (_VALUE, "[low, high], or a pair for each element."),
+        "bounds": (
+            _BOUND,
+            "[low, high], or a pair for each element. An open end is inf or -inf; free opens both.",
+        ),
+        "min": (_BOUND, "The lower bound, in place of bounds. Without it there is none."),
+        "max": (_BOUND, "The upper bound, in place of bounds. Without it there is none."),
+        "initial": (_VALUE, "A value to start from, as under start."),
         "type": ({"enum": list(variables.TYPES)}, "A binary variable needs no bounds."),
         "choices": (_VALUE, "The allowed values."),
         "catalogue": (_TABLE, "A table from which one row is chosen. Use its columns as name.column."),
         "step": (_FORMULA, "The spacing of a grid that starts at the lower bound."),
-        "scale": ({"enum": list(variables.SCALES)}, "Use log for a range of many decades."),
+        "scale": (
+            {"enum": list(variables.SCALES)},
+            "Use log for a positive value of many decades, or of unknown size.",
+        ),
         "size": (_FORMULA, "Makes a vector with this many elements."),
         "unit": (_TEXT, "A label for reports."),
         "description": (_TEXT, "A note for readers of the file."),
     }
-    bounds = {"type": "array", "items": _VALUE, "minItems": 1}
+    bounds = {"type": "array", "items": _BOUND, "minItems": 1}
     return {"anyOf": [bounds, {"type": "string"}, _keyed(variables.KEYS, parts, variables.SYNONYMS)]}
 
 

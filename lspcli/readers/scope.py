@@ -121,6 +121,8 @@ class Scope:
         raise GraphError(f"'{name}' is used before it has a value", fix)
 
     def _unknown_fix(self, name: str) -> str:
+        if name.lower() in ("inf", "infinity"):
+            return "Infinity can only be a variable's bound, and stands alone there: x: [0, inf]."
         known = [*self.names, *(self.data or ())]
         if match := closest(name, [*known, *self._declared]):
             if match in self._declared:

@@ -55,6 +55,7 @@ class Sections:
         self.settings = [argument("--set", str(name), value) for name, value in settings.items()]
         self.constants: dict[str, Floats] = {}
         self.named: dict[str, Node] = {}
+        self.initials: list[tuple[Entry, Entry]] = []
         self.pairs: dict[str, Pairs] = dict.fromkeys(_NAMING, ())
         for section in filter(self.top.__contains__, _NAMING):
             with self.essential():
@@ -103,7 +104,7 @@ class Sections:
         with scope.faults.gather():
             solver = read_solver(scope, top["solver"]) if "solver" in top else {}
         with scope.faults.gather():
-            starts = read_starts(scope, top["start"], whole, altered) if "start" in top and whole else []
+            starts = read_starts(scope, top.get("start"), self.initials, whole, altered) if whole else []
         with scope.faults.gather():
             if "expect" in top:
                 expectation = read_expectation(scope, top["expect"], whole, altered)
@@ -173,10 +174,12 @@ class Sections:
             failed.append(key)
             with scope.faults.gather():
                 name = scope.name(key)
-                variable, catalogues[name] = read_variable(scope, name, entry)
+                variable, catalogues[name], initial = read_variable(scope, name, entry)
                 if (size := size + variable.size) > MAX_VARIABLES:
                     raise key.error(f"more than the limit of {MAX_VARIABLES:,} variables", "Use fewer.")
                 variables.append(variable)
+                if initial:
+                    self.initials.append((key, initial))
                 failed.pop()
         for key in failed:
             scope.abandon(key)

@@ -11,7 +11,7 @@ from lspcli.model.errors import ProblemError
 from lspcli.model.options import RULES, Rule
 from lspcli.model.problem import Expectation
 from lspcli.model.variables import Space
-from lspcli.readers.designs import read_design, require_all
+from lspcli.readers.designs import Pairs, read_design, read_values, require_all, target
 from lspcli.readers.entries import Entry, fold
 from lspcli.readers.limits import MAX_STARTS
 from lspcli.readers.scope import Scope
@@ -45,15 +45,38 @@ def _accept(scope: Scope, entry: Entry, name: str, rule: Rule) -> Any:
         raise entry.error(error.message, error.fix) from None
 
 
-def read_starts(scope: Scope, entry: Entry, space: Space, altered: bool) -> list[Floats]:
-    """`altered` tells that `--set` has changed constants, for which the designs were not written."""
-    if len(entry.items or []) > MAX_STARTS:
+def read_starts(
+    scope: Scope, entry: Entry | None, initials: Pairs, space: Space, altered: bool
+) -> list[Floats]:
+    """The designs of `start`, each completed by the variables' `initial` values; or else those alone.
+
+    `altered` tells that `--set` has changed constants, for which the designs were not written.
+    """
+    initial = _read_initials(scope, initials, space, altered)
+    items = [] if entry is None else [entry] if entry.items is None else entry.items
+    if entry and len(items) > MAX_STARTS:
         raise entry.error(f"more than {MAX_STARTS:,} designs in 'start'", "Keep the best ones.")
     starts = []
-    for item in [entry] if entry.items is None else entry.items:
+    for item in items:
         with scope.faults.gather(), _unless_outdated(scope, altered):
-            starts.append(read_design(scope, space, item.named("'start'", "start: {x: 1.5}"), "'start'"))
-    return starts
+            pairs = item.named("'start'", "start: {x: 1.5}")
+            x = read_design(scope, space, pairs, "'start'")
+            clashes = np.abs(x - initial) > 0
+            for key, value in pairs:
+                if clashes[space.slices[target(key)]].any():
+                    message = f"'start' and 'initial' give '{target(key)}' different values"
+                    raise value.error(message, "Remove one of them. For several starts, use 'start' alone.")
+            starts.append(np.where(np.isnan(x), initial, x))
+    return starts if starts or np.isnan(initial).all() else [initial]
+
+
+def _read_initials(scope: Scope, initials: Pairs, space: Space, altered: bool) -> Floats:
+    variables = {variable.name: variable for variable in space.variables}
+    x = np.full(space.size, np.nan)
+    for key, entry in initials:
+        with scope.faults.gather(), _unless_outdated(scope, altered):
+            x[space.slices[target(key)]] = read_values(scope, variables[target(key)], key, entry, "'initial'")
+    return x
 
 
 def read_expectation(scope: Scope, entry: Entry, space: Space | None, altered: bool) -> Expectation:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,29 +12,38 @@ from lspcli.graph import describe
 from lspcli.model.arrays import Floats
 from lspcli.model.errors import printable
 from lspcli.model.variables import Kind, Variable
-from lspcli.readers.bounds import WHY_BOUNDS, read_bounds
+from lspcli.readers.bounds import BOUNDS_FIX, largest_bound, read_bounds, read_limits
 from lspcli.readers.columns import Column
 from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.limits import MAX_VARIABLES
 from lspcli.readers.scope import Scope
 from lspcli.readers.tables import read_table
 
-KEYS = ("bounds", "type", "choices", "catalogue", "step", "scale", "size", "unit", "description")
-SYNONYMS = {"catalog": "catalogue", "units": "unit", "range": "bounds"}
+_VALUE_KEYS = ("bounds", "min", "max", "type", "choices", "catalogue", "step")
+KEYS = (*_VALUE_KEYS, "scale", "size", "initial", "unit", "description")
+SYNONYMS = {"catalog": "catalogue", "units": "unit", "range": "bounds", "lower": "min", "upper": "max"}
 TYPES = ("continuous", "integer", "binary")
 SCALES = ("linear", "log")
 _TYPE_SYNONYMS = {"real": "continuous", "float": "continuous", "int": "integer", "boolean": "binary"}
 _CLASHES = {
-    "catalogue": ("bounds", "choices", "step", "type"),
-    "choices": ("bounds", "step", "type"),
+    "catalogue": ("bounds", "min", "max", "choices", "step", "type"),
+    "choices": ("bounds", "min", "max", "step", "type"),
+    "bounds": ("min", "max"),
 }
 _MOST_CELLS = 1e15
 
 Keys = dict[str, Entry]
 
 
-def read_variable(scope: Scope, name: str, entry: Entry) -> tuple[Variable, Sequence[Column]]:
-    """The variable, and the columns of its catalogue if it has one."""
+class Declared(NamedTuple):
+    """`initial` is left unread until the other starts are."""
+
+    variable: Variable
+    catalogue: Sequence[Column]
+    initial: Entry | None
+
+
+def read_variable(scope: Scope, name: str, entry: Entry) -> Declared:
     what = f"variable '{name}'"
     keys = {"bounds": entry}
     if entry.pairs is not None:
@@ -57,10 +67,7 @@ def read_variable(scope: Scope, name: str, entry: Entry) -> tuple[Variable, Sequ
         if variable.kind != "continuous":
             fix = "Remove 'scale', or list the values under 'choices'."
             raise keys["scale"].error(f"{what} is not continuous, so it cannot have a log scale", fix)
-        if variable.low.min() <= 0:
-            fix = "Start from a small positive number such as 1e-9, or remove 'scale: log'."
-            raise keys["bounds"].error(f"{what} has a log scale, so its bounds must be above zero", fix)
-        variable = replace(variable, log=True)
+        variable = _on_log_scale(variable, keys)
     if "size" in keys:
         size = scope.count(keys["size"], f"the size of {what}", MAX_VARIABLES)
         if variable.vector and size != variable.size:
@@ -71,7 +78,20 @@ def read_variable(scope: Scope, name: str, entry: Entry) -> tuple[Variable, Sequ
     if "description" in keys:
         keys["description"].prose("'description'")
     unit = shorten(keys["unit"].prose("'unit'")) if "unit" in keys else ""
-    return replace(variable, unit=unit), columns
+    return Declared(replace(variable, unit=unit), columns, keys.get("initial"))
+
+
+def _on_log_scale(variable: Variable, keys: Keys) -> Variable:
+    """Zero is the open lower end of this scale."""
+    lower = keys.get("bounds") or keys.get("min")
+    low = variable.low if lower else np.zeros(variable.size)
+    if low.min() < 0 or variable.high.min() <= 0:
+        place = lower if lower and low.min() < 0 else keys.get("bounds") or keys["max"]
+        fix = "Start from a positive number, or from 0 as in [0, inf]; or remove 'scale: log'."
+        raise place.error(
+            f"variable '{variable.name}' has a log scale, so its values must be above zero", fix
+        )
+    return replace(variable, low=low, log=True)
 
 
 def _variable(name: str, kind: Kind, low: Floats | float, high: Floats | float) -> Variable:
@@ -108,22 +128,24 @@ def _listed(scope: Scope, name: str, entry: Entry) -> Variable:
 def _ranged(scope: Scope, name: str, entry: Entry, keys: Keys) -> Variable:
     what = f"variable '{name}'"
     kind = keys["type"].choice("'type'", TYPES, _TYPE_SYNONYMS) if "type" in keys else "continuous"
+    place = keys.get("bounds") or keys.get("max") or keys.get("min") or entry
     if "bounds" in keys:
-        low, high = read_bounds(scope, keys["bounds"], what)
+        low, high = read_bounds(scope, place, what)
+    elif "min" in keys or "max" in keys:
+        low, high = read_limits(scope, keys, what, (0.0, 1.0) if kind == "binary" else (-np.inf, np.inf))
     elif kind == "binary":
         low, high = np.array(0.0), np.array(1.0)
     else:
-        raise entry.error(f"{what} has no bounds", WHY_BOUNDS)
+        raise entry.error(f"{what} has no bounds", BOUNDS_FIX)
     if kind != "continuous":
         if kind == "binary" and (low.min() < 0 or high.max() > 1):
-            raise keys["bounds"].error(f"{what} is binary, so it is 0 or 1", "Remove 'bounds'.")
+            raise place.error(f"{what} is binary, so it is 0 or 1", "Remove its bounds.")
         low, high = np.ceil(low - 1e-9) + 0.0, np.floor(high + 1e-9)
         if (low > high).any():
-            raise keys["bounds"].error(f"no whole number lies within the bounds of {what}", "Widen them.")
-        if max(-low.min(), high.max()) > _MOST_CELLS:
-            raise keys["bounds"].error(
-                f"{what} cannot count beyond 1e15", "Narrow it, or make it continuous."
-            )
+            raise place.error(f"no whole number lies within the bounds of {what}", "Widen them.")
+        if largest_bound(low, high) > _MOST_CELLS:
+            fix = "Narrow it, write inf for an open end, or make it continuous."
+            raise place.error(f"{what} cannot count beyond 1e15", fix)
     if "step" not in keys:
         return _variable(name, "continuous" if kind == "continuous" else "integer", low, high)
 
@@ -131,7 +153,10 @@ def _ranged(scope: Scope, name: str, entry: Entry, keys: Keys) -> Variable:
     if step <= 0 or (kind != "continuous" and not step.is_integer()):
         wanted = "a number" if kind == "continuous" else "a whole number"
         raise keys["step"].error(f"the step of {what} cannot be {step:g}", f"Give {wanted} above zero.")
-    if float(max(-low.min(), high.max())) / _MOST_CELLS > step:
+    if np.isinf(low).any():
+        fix = "Give it a lower bound, or use a whole number of steps: {bounds: free, type: integer}."
+        raise keys["step"].error(f"the steps of {what} start at its lower bound, but that is open", fix)
+    if largest_bound(low, high) / _MOST_CELLS > step:
         raise keys["step"].error(f"the step of {what} is too fine to count", "Remove 'step'.")
     if step > (high - low).max() * (1 + 1e-9) > 0:
         raise keys["step"].error(f"the step of {what} is wider than its bounds", "Use a smaller step.")
@@ -141,5 +166,7 @@ def _ranged(scope: Scope, name: str, entry: Entry, keys: Keys) -> Variable:
 
 def _last_step(low: float, high: float, step: float) -> float:
     """The top of the grid, in decimal arithmetic so that three steps of 0.1 give 0.3."""
+    if math.isinf(high):
+        return high
     steps = math.floor((high - low) / step + 1e-9)
     return min(high, float(Decimal(str(low)) + steps * Decimal(str(step))))

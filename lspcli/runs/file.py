@@ -64,7 +64,7 @@ def _listed(value: Any) -> Any:
         return {each.name: _listed(getattr(value, each.name)) for each in fields(value)}
     if isinstance(value, tuple):
         return [_listed(item) for item in value]
-    return value.tolist() if isinstance(value, np.ndarray) else value
+    return plain(value.tolist()) if isinstance(value, np.ndarray) else value
 
 
 def _thinned(snapshots: tuple[Snapshot, ...]) -> list[np.ndarray]:
@@ -107,7 +107,7 @@ def from_file(file: BinaryIO, name: str) -> SavedRun:
 
 def _run(archive: zipfile.ZipFile, head: dict[str, Any]) -> SavedRun:
     files = {key: archive.read(f"files/{at}") for at, key in enumerate(read_as(list[str], head["files"]))}
-    outline: Outline = read_as(Outline, head["outline"])
+    outline = _reopened(read_as(Outline, head["outline"]))
     space, result = Space(outline.variables), read_as(Result, head["result"])
     counts = read_as(list[int], head["sets"])
     table = np.frombuffer(archive.read("sets.bin"), "<f8").reshape(sum(counts), space.size + 2)
@@ -127,6 +127,17 @@ def _run(archive: zipfile.ZipFile, head: dict[str, Any]) -> SavedRun:
         read_as(str, head["stopped"]),
         state,
     )
+
+
+def _reopened(outline: Outline) -> Outline:
+    """With infinities again, for the open bounds that JSON holds as `null`."""
+    variables = (
+        replace(
+            v, low=np.where(np.isnan(v.low), -np.inf, v.low), high=np.where(np.isnan(v.high), np.inf, v.high)
+        )
+        for v in outline.variables
+    )
+    return replace(outline, variables=tuple(variables))
 
 
 def _known(options: dict[str, Any]) -> dict[str, Any]:

@@ -17,12 +17,12 @@ _hints = cache(get_type_hints)
 
 
 def read_as(kind: Any, value: Any) -> Any:
-    """`value` as the type `kind`, or else a `ValueError` or a `TypeError`."""
+    """`value` as the type `kind`, or else a `ValueError` or a `TypeError`. In an array, `null` is NaN."""
     origin, args = get_origin(kind), get_args(kind)
     if kind is Any or (origin is Literal and value in args):
         return value
     if kind == Floats:
-        return np.array(read_as(list[float], value), dtype=np.float64)
+        return np.array(read_as(list[float | None], value), dtype=np.float64)
     if origin in (Union, UnionType):
         return read_as(next((each for each in args if each is type(value)), _widest(args)), value)
     if origin in (list, tuple) and isinstance(value, list):

@@ -9,6 +9,7 @@ from lspcli.evaluation import Problem
 from lspcli.model.variables import Variable
 from lspcli.views.constraints import all_constraints
 from lspcli.views.designs import MOST_ROWS, design_table
+from lspcli.views.extents import bounds_of
 from lspcli.views.numbers import counted, number
 from lspcli.views.terminal import figures, rest, sections, table, text, title, words
 
@@ -62,12 +63,12 @@ def _kind(variable: Variable) -> str:
 
 
 def _allowed(variable: Variable) -> str:
-    low, high = variable.shown(variable.low.tolist()), variable.shown(variable.high.tolist())
-    if low == high:
-        return f"fixed at {_listed(low)}"
+    pairs = bounds_of(variable)
+    if all(low == high for low, high in pairs):
+        return f"fixed at {_listed([low for low, _ in pairs])}"
     if variable.kind in ("choices", "catalogue"):
         return _listed(list(variable.labels) or variable.shown(variable.choices))
-    bounds = [f"{number(a)} to {number(b)}" for a, b in zip(low, high, strict=True)]
+    bounds = [f"{number(a)} to {number(b)}" for a, b in pairs]
     return bounds[0] if len(set(bounds)) == 1 else _listed(bounds)
 
 

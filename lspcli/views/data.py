@@ -13,6 +13,7 @@ from lspcli.evaluation import Problem
 from lspcli.model.errors import printable
 from lspcli.model.result import Design, Result, plain
 from lspcli.model.variables import Space, Variable
+from lspcli.views.extents import bounds_of
 
 if TYPE_CHECKING:
     from lspcli.studies.review import Stage
@@ -107,8 +108,6 @@ def _outline(variable: Variable) -> dict[str, Any]:
     if variable.kind in ("choices", "catalogue"):
         outline["choices"] = variable.labels or variable.shown(variable.choices)
     else:
-        bounds = list(
-            zip(*(variable.shown(end.tolist()) for end in (variable.low, variable.high)), strict=True)
-        )
+        bounds = bounds_of(variable)
         outline["bounds"] = bounds if variable.vector else bounds[0]
     return outline | {"unit": variable.unit}

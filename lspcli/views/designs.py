@@ -7,7 +7,8 @@ from rich.console import Group
 
 from lspcli.model.result import Design
 from lspcli.model.variables import Space
-from lspcli.views.data import elements, flat
+from lspcli.views.data import flat
+from lspcli.views.extents import range_pairs
 from lspcli.views.numbers import aligned, extent, number
 from lspcli.views.terminal import figures, rest, table, words
 
@@ -29,7 +30,7 @@ def design_table(space: Space, design: Design, header: str, ranges: Mapping[str,
     if any(unit):
         columns.append((words("Unit"), [unit[i] for i in shown]))
     if ranges:
-        ends = [pair for variable in space.variables for pair in elements(variable, ranges[variable.name])]
+        ends = range_pairs(space, ranges)
         columns.append((words("Range in the acceptance set"), [extent(*ends[i]) for i in shown]))
     headers, cells = zip(*columns, strict=True)
     return Group(table(headers, zip(*cells, strict=True)), *rest(space.size - len(shown), "more values"))

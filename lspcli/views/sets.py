@@ -1,6 +1,6 @@
 """A set of designs: where each variable lies within its bounds, the set's parts, and some of its members."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +12,9 @@ from rich.text import Text
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.result import Design, Piece
 from lspcli.model.variables import Space
-from lspcli.studies.describe import range_ends, ranges, rows_of
-from lspcli.views.data import elements
+from lspcli.studies.describe import rows_of
 from lspcli.views.designs import shown_columns, units
+from lspcli.views.extents import Scale, bound_pairs, range_box, range_pairs
 from lspcli.views.numbers import extent, number
 from lspcli.views.optima import Compared
 from lspcli.views.terminal import GAP, aside, figures, heading, rest, table, text, words
@@ -22,10 +22,6 @@ from lspcli.views.terminal import GAP, aside, figures, heading, rest, table, tex
 _WIDEST_BAR, _NARROWEST_BAR = 40, 8
 _MOST_PARTS, _MOST_NAMED = 8, 4
 _HANDFUL = 5
-
-
-def _pairs(space: Space, ends: Mapping[str, Any]) -> list[list[Any]]:
-    return [pair for variable in space.variables for pair in elements(variable, ends[variable.name])]
 
 
 @dataclass(frozen=True)
@@ -39,8 +35,8 @@ class RangeBars:
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         space, shown = self.space, shown_columns(self.space)
-        unit, pairs = units(space), _pairs(space, self.ranges)
-        bounds = _pairs(space, ranges(space, space.low, space.high))
+        unit, pairs = units(space), range_pairs(space, self.ranges)
+        bounds = bound_pairs(space)
         names = [f"{space.columns[i]} ({unit[i]})" if unit[i] else space.columns[i] for i in shown]
         spans = [extent(*pairs[i]) for i in shown]
         lows, highs = ([number(bounds[i][end], 4) for i in shown] for end in (0, 1))
@@ -63,13 +59,14 @@ class RangeBars:
         yield from rest(space.size - len(shown), "more values")
 
     def _bars(self, shown: list[int], width: int, marks: str) -> list[Text]:
-        space = self.space
+        boxes = [range_box(self.space, r) for r in [part.ranges for part in self.parts] or [self.ranges]]
+        design = rows_of(self.space, [self.best])
+        scale = Scale.around(self.space, np.vstack([design, *boxes]))
 
         def cells(x: Floats) -> Ints:
-            return np.rint(space.shrink(x) * (width - 1)).astype(np.intp)
+            return np.rint(scale.shares(x) * (width - 1)).astype(np.intp)
 
-        parts = [cells(range_ends(space, r)) for r in [part.ranges for part in self.parts] or [self.ranges]]
-        best, bars = cells(rows_of(space, [self.best]))[0], []
+        parts, best, bars = [cells(box) for box in boxes], cells(design)[0], []
         for i in shown:
             kinds = np.zeros(width, dtype=np.intp)
             for low, high in parts:
@@ -84,11 +81,13 @@ def parts_table(space: Space, parts: Sequence[Piece], title: str) -> RenderableT
     if len(parts) < 2:
         return None
     shown = parts[:_MOST_PARTS]
-    middles = np.array([space.shrink(range_ends(space, part.ranges)).mean(axis=0) for part in shown])
+    boxes = [range_box(space, part.ranges) for part in shown]
+    scale = Scale.around(space, np.vstack(boxes))
+    middles = np.array([scale.shares(box).mean(axis=0) for box in boxes])
     telling = np.sort(np.argsort(-middles.std(axis=0), kind="stable")[:_MOST_NAMED])
     rows = []
     for at, part in enumerate(shown, 1):
-        pairs = _pairs(space, part.ranges)
+        pairs = range_pairs(space, part.ranges)
         where = ", ".join(f"{space.columns[i]} {extent(pairs[i][0], pairs[i][1], spare=0)}" for i in telling)
         rows.append([str(at), number(part.best.objective, 7), f"{len(part.points):,}", where])
     columns = [figures("#", right=True), figures("Best"), figures("Designs", right=True), words("Ranges")]

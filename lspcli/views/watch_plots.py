@@ -18,12 +18,18 @@ _LOG_ABOVE = 100
 _MOST_ITERATIONS = 400
 
 
-def set_chart(problem: Problem, columns: Sequence[int], snapshot: Snapshot) -> Chart:
+def set_chart(problem: Problem, columns: list[int], snapshot: Snapshot) -> Chart:
     """Two columns against each other, or the objective against a single one."""
     space = problem.space
     unit = space.encode(snapshot.x)[:, columns]
-    zoom = len(unit) > 1 and bool((np.ptp(unit, axis=0) < _ZOOM_BELOW).all())
-    axes = [_variable_axis(space, column, unit[:, i], zoom) for i, column in enumerate(columns)]
+    zoom = len(unit) > 1 and bool(((np.ptp(unit, axis=0) < _ZOOM_BELOW) | space.wide[columns]).all())
+    # Bounds that are open or very wide say nothing of where to look.
+    axes = [
+        _axis(snapshot.x[:, column], log=space.log[column])
+        if space.wide[column]
+        else _variable_axis(space, column, unit[:, i], zoom)
+        for i, column in enumerate(columns)
+    ]
     labels = units(space)
     names = [space.columns[i] + (f" ({labels[i]})" if labels[i] else "") for i in columns]
     if len(columns) == 1:
@@ -75,6 +81,8 @@ def _variable_axis(space: Space, column: int, unit: Floats, zoom: bool) -> Axis:
 
 
 def _axis(values: Floats, *, log: bool = False) -> Axis:
+    if log:
+        values = np.where(values > 0, values, np.nan)
     known = values[np.isfinite(values)]
     if not len(known):
         return Axis(values, "", "")

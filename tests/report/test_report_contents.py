@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import lspcli
-from lspcli.model.result import Diagnostic
+from lspcli.model.result import Diagnostic, Proof
 from lspcli.views.report import report_html
 
 HOSTILE = '</script><img src="x"> $$x$$ @tip &amp; <!--'
@@ -225,3 +225,35 @@ def test_a_sweep_plots_the_optimum_and_the_design_and_marks_jumps_and_gaps(repor
         ("converged", "west"),
         ("infeasible", ""),
     ]
+
+
+def test_an_axis_with_an_open_bound_ends_where_the_designs_do(reported):
+    report = reported(
+        "solve",
+        """
+        variables: {shift: free, k: {min: 0, scale: log}}
+        minimize: (shift + 700)^2 + (log10(k) + 3)^2
+        """,
+        *("--within", 1),
+    )
+    shift, k = (list(row.values()) for row in report.rows("#design tbody tr"))
+    assert {"-inf", "inf"} <= set(shift) and {"0", "inf"} <= set(k)
+    report.page.check("#bounds")
+    panel = next(plot for plot in report.plots() if plot["name"] == "k against shift")
+    assert panel["ranges"][0] == approx([-701, -699], abs=0.3)
+    assert np.log10(panel["ranges"][1]) == approx([-4, -2], abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("assurance", "proof", "words"),
+    [
+        ("proved", Proof(2, 0, "highs"), "HiGHS: no feasible design is better than 2, which leaves no gap."),
+        ("repeated", Proof(1.9, 0.05, "intervals"), "better than 1.9, which leaves a gap of 5%."),
+        ("unconfirmed", Proof(1, 0.5, "newer"), "a better design may exist. Proved by newer: no feasible"),
+    ],
+)
+def test_a_bound_is_given_with_its_gap_whether_closed_or_not(solved, assurance, proof, words):
+    problem, result = solved("variables: {x: [2, 3]}\nminimize: x")
+    page = report_html(problem, replace(result, assurance=assurance, proof=proof), 1e-9)
+    assert words in page
+    assert "not a proof" not in page

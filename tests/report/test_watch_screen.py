@@ -109,6 +109,13 @@ def test_it_fits_80_by_24_and_plots_the_pair_that_trades_off(watch):
     assert "1e-6┤O" in lines[13]
 
 
+def test_an_open_bound_leaves_the_axis_to_the_set(watch, write):
+    write("problem.yaml", PROBLEM.replace("[0, 50]", "free").replace("[1e-6, 1]", "[0, inf]"))
+    lines = watch("span", "rate").frame()
+    assert re.search(r" 0 +span \S+ +50 ", "\n".join(lines))
+    assert "1e-6┤O" in lines[13]
+
+
 def test_it_follows_a_resize(watch):
     terminal = watch()
     terminal.frame()

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-import numpy as np
 
 from lspcli.evaluation import Problem
 from lspcli.model.result import ConstraintState, Design, Piece, Result
 from lspcli.model.variables import Space
 from lspcli.views.data import flat
+from lspcli.views.extents import Scale, bound_pairs, range_box, range_pairs
 from lspcli.views.numbers import extent, number
-from lspcli.views.report.columns import extents, numeric, titles
+from lspcli.views.report.columns import numeric, places, titles
 
 MOST_ROWS = 500
 _MOST_DESIGNS = 200
@@ -29,21 +29,24 @@ class Table:
 
 
 def variable_rows(space: Space, result: Result) -> list[dict[str, Any]]:
-    """`at`, `start` and `width` are percentages of the way between the bounds."""
+    """`at`, `start` and `width` are percentages of the way along each variable's bar."""
     ranges = result.acceptance_set.ranges
-    designs = [result.best, *(extents(space, ranges) if ranges else [result.best] * 2)]
-    x = numeric(space, designs)
-    shares = 100 * np.where(
-        space.discrete, space.positions(x) / np.maximum(space.count - 1, 1), space.shrink(x)
-    )
-    best, low, high = (flat(space, design) for design in designs)
-    bounds = [flat(space, Design(None, space.named(end), None)) for end in (space.low, space.high)]
+    x = numeric(space, [result.best] * 3)
+    if ranges:
+        x[1:] = range_box(space, ranges)
+    shares = 100 * Scale.around(space, x).shares(x)
+    for variable in space.variables:
+        if len(variable.choices) > 1:
+            own = space.slices[variable.name]
+            shares[:, own] = 100 * places(variable, x[:, own]) / (len(variable.choices) - 1)
+    best, bounds = flat(space, result.best), bound_pairs(space)
+    ends = range_pairs(space, ranges) if ranges else list(zip(best, best, strict=True))
     return [
         {
             "title": title,
             "value": number(best[i]),
-            "range": extent(low[i], high[i]),
-            "bounds": [number(end[i], 4) for end in bounds],
+            "range": extent(*ends[i]),
+            "bounds": [number(end, 4) for end in bounds[i]],
             "at": round(shares[0, i], 1),
             "start": round(shares[1, i], 1),
             "width": round(shares[2, i] - shares[1, i], 1),
@@ -95,8 +98,7 @@ def design_table(space: Space, designs: list[Design]) -> Table:
 
 def piece_table(space: Space, pieces: list[Piece]) -> Table:
     shown = pieces[:_MOST_DESIGNS]
-    ends = [[flat(space, corner) for corner in extents(space, piece.ranges)] for piece in shown]
-    cells = [list(map(extent, low, high)) for low, high in ends]
+    cells = [[extent(*pair) for pair in range_pairs(space, piece.ranges)] for piece in shown]
     return _compared(space, "Best objective", [piece.best for piece in shown], cells, len(pieces))
 
 

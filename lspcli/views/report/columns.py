@@ -19,7 +19,10 @@ def titles(space: Space) -> list[str]:
 
 
 def axes(space: Space) -> dict[str, Any]:
-    """`lists` holds each variable's choices or labels once, however many elements it has."""
+    """`lists` holds each variable's choices or labels once, however many elements it has.
+
+    An open end reaches the page as `null`.
+    """
     columns = []
     for position, variable in enumerate(space.variables):
         ends = places(variable, np.array([variable.low, variable.high])).T.tolist()
@@ -30,6 +33,8 @@ def axes(space: Space) -> dict[str, Any]:
             else:
                 step = 1 if variable.kind == "integer" else variable.step
                 column |= {"step": step, "log": variable.log}
+                if variable.log and low == 0:
+                    column["low"] = None
             columns.append(column)
     return {"columns": columns, "lists": [_listed(variable) for variable in space.variables]}
 
@@ -55,16 +60,6 @@ def numeric(space: Space, designs: list[Design]) -> Floats:
             values = [[rows[label] for label in labels] for labels in values]
         parts.append(np.array(values, dtype=np.float64).reshape(-1, variable.size))
     return np.hstack(parts)
-
-
-def extents(space: Space, ranges: dict[str, list[Any]]) -> list[Design]:
-    """Ranges as two corners of their box."""
-
-    def end(variable: Variable, side: int) -> Any:
-        pairs = ranges[variable.name]
-        return [pair[side] for pair in pairs] if variable.vector else pairs[side]
-
-    return [Design(None, {each.name: end(each, side) for each in space.variables}, None) for side in (0, 1)]
 
 
 def _listed(variable: Variable) -> list[Any]:

@@ -11,7 +11,8 @@ from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats, Mask
 from lspcli.model.result import Design, Result
 from lspcli.model.variables import Space
-from lspcli.views.report.columns import axes, extents, numeric, placed
+from lspcli.views.extents import range_box
+from lspcli.views.report.columns import axes, numeric, placed
 from lspcli.views.watch_ranking import telling_columns
 
 _MOST_DESIGNS = 2_000
@@ -28,7 +29,7 @@ def sets(problem: Problem, result: Result, feasibility: float) -> dict[str, Any]
     if accepted.points:
         frames.append(_designs(space, accepted.points) | {"level": accepted.level})
         if accepted.margin is not None:
-            frames[-1]["box"] = placed(space, numeric(space, extents(space, accepted.ranges))).tolist()
+            frames[-1]["box"] = placed(space, _box(space, accepted.ranges, x)).tolist()
     elif result._snapshots:
         x = result._snapshots[-1].x
     plotted = telling_columns(space, x, _PLOTTED) or [0]
@@ -39,6 +40,12 @@ def sets(problem: Problem, result: Result, feasibility: float) -> dict[str, Any]
         # The objective comes after the variables, and takes a place that they leave empty.
         "plotted": [*plotted, space.size][:_PLOTTED],
     }
+
+
+def _box(space: Space, ranges: dict[str, list[Any]], x: Floats) -> Floats:
+    """The set's cuboid, which at an open end can be drawn only as far as its designs `x`."""
+    box = range_box(space, ranges)
+    return np.where(np.isinf(box) | (space.log & (box == 0)), [x.min(axis=0), x.max(axis=0)], box)
 
 
 def _iterations(problem: Problem, result: Result, feasibility: float) -> list[dict[str, Any]]:

@@ -67,7 +67,8 @@ class Matrix {
       const margin = (JITTER + 0.1) * (column.step ?? 0);
       [cuboid[`low${at}`], cuboid[`high${at}`]] = rows.length ? [[low - margin], [high + margin]] : [[], []];
       const near = [low, high, ...span(before?.columns[at] ?? [])];
-      const whole = at === OBJECTIVE ? [...near, ...this.marks.objectives] : [column.low, column.high];
+      // An open bound is null, which leaves that end of the axis to the designs.
+      const whole = [...near, ...(at === OBJECTIVE ? this.marks.objectives : [column.low, column.high])];
       this.ranges[side].setv(padded(column, span(zoom && rows.length ? near : whole)));
     });
     this.sources.box.data = cuboid;
