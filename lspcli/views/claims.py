@@ -119,7 +119,8 @@ def _proof(result: Result) -> str:
     if result.assurance == "proved" and proof.gap > _SMALL_GAP:
         # Beside an optimum of zero, the least difference is a gap of 100%.
         gap = f"a gap of {number(abs(best - proof.bound), 2)}"
-    return f"Proved{_by(proof)}: no feasible design is better than {number(proof.bound)}, which leaves {gap}."
+    lead = f"It is proved{_by(proof)}{'' if result.assurance == 'proved' else ' only'}"
+    return f"{lead} that no feasible design is better than {number(proof.bound)}, which leaves {gap}."
 
 
 def _agreement(result: Result) -> str:

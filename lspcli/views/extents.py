@@ -32,7 +32,7 @@ def bound_pairs(space: Space) -> list[Pair]:
 
 def range_pairs(space: Space, ranges: Mapping[str, Any]) -> list[Pair]:
     """Each column's range. An open end, which a result gives as `None`, is the variable's own bound."""
-    pairs = [pair for v in space.variables for pair in (ranges[v.name] if v.vector else [ranges[v.name]])]
+    pairs = _by_column(space, ranges)
     return [
         (least if low is None else low, most if high is None else high)
         for (low, high), least, most in zip(pairs, space.low.tolist(), space.high.tolist(), strict=True)
@@ -41,8 +41,12 @@ def range_pairs(space: Space, ranges: Mapping[str, Any]) -> list[Pair]:
 
 def range_box(space: Space, ranges: Mapping[str, Any]) -> Floats:
     """The same as two rows of a batch: the least values and the greatest."""
-    box = range_ends(space, ranges)
-    return np.where(np.isnan(box), [space.low, space.high], box)
+    is_open = [[end is None for end in pair] for pair in _by_column(space, ranges)]
+    return np.where(np.transpose(is_open), [space.low, space.high], range_ends(space, ranges))
+
+
+def _by_column(space: Space, ranges: Mapping[str, Any]) -> list[Pair]:
+    return [pair for v in space.variables for pair in (ranges[v.name] if v.vector else [ranges[v.name]])]
 
 
 @dataclass(frozen=True)

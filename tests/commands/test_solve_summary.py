@@ -7,12 +7,12 @@ def row(ran, label):
 
 def test_the_summary_gives_the_design_its_units_and_what_limits_it(lsp, fence):
     ran = lsp("solve", fence)
-    assert "Converged: the maximum found is 200 " in ran.prose
+    assert re.search(r"(Optimal, proved|Best found, and found again): the \w+ is 200 ", ran.prose)
     _, value, unit, *_ = row(ran, "length")
     assert (round(float(value), 2), unit) == (20, "m")
     assert "material: used <= fence" in ran.out
     assert "plot" not in ran.out
-    assert "not a proof" in ran.prose
+    assert "How the search knows" in ran.out
 
 
 def test_ten_digits_are_shown(lsp, write):
@@ -53,7 +53,7 @@ def test_a_long_vector_does_not_hide_other_variables(lsp, write):
 
 def test_an_infeasible_summary_offers_no_best_design(lsp, impossible):
     ran = lsp("solve", impossible)
-    assert "Infeasible: no feasible design was found" in ran.out
+    assert "Infeasible, proved: no design is feasible" in ran.out
     assert "Best design" not in ran.out
     assert round(float(row(ran, "reach")[1]), 2) == 1
 

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -37,7 +38,7 @@ def test_the_answer_comes_first(solved, show):
     )
     report = show(problem, result)
     first = report.page.locator("section").first.inner_text()
-    assert "Converged: the maximum found is 200" in first
+    assert re.match("(Optimal, proved|Best found, and found again): the \\w+ is 200", first)
     assert "Try a longer fence." in first
     length = report.rows("#design tbody tr")[0]
     assert (length["Variable"], float(length["Value"])) == ("length (m)", approx(20, rel=1e-4))
@@ -151,7 +152,7 @@ def test_the_truss_with_a_very_long_history_is_small_enough_to_mail(repository, 
         ("variables: {x: [0, 1]}\nminimize: x\nconstraints: [x >= 2]", {}, "broken"),
         ("variables: {x: [0, 1]}\nminimize: sqrt(x - 2)", {"max_evals": 500}, "no feasible design"),
         ("variables: {x: [0, 1], y: [0, 1]}\nminimize: x + y", {"max_evals": 1}, "Stopped by a limit"),
-        ("variables: {x: [2, 2]}\nminimize: x", {}, "minimum found is 2"),
+        ("variables: {x: [2, 2]}\nminimize: x", {}, "Optimal, proved: the minimum is 2"),
         ("variables: {x: [-5, 5]}\nminimize: (x^2 - 4)^2", {}, "2 global optima"),
     ],
     ids=["infeasible", "undefined", "one evaluation", "nothing free", "one variable"],
@@ -247,9 +248,9 @@ def test_an_axis_with_an_open_bound_ends_where_the_designs_do(reported):
 @pytest.mark.parametrize(
     ("assurance", "proof", "words"),
     [
-        ("proved", Proof(2, 0, "highs"), "HiGHS: no feasible design is better than 2, which leaves no gap."),
+        ("proved", Proof(2, 0, "highs"), "HiGHS that no feasible design is better than 2, which leaves no"),
         ("repeated", Proof(1.9, 0.05, "intervals"), "better than 1.9, which leaves a gap of 5%."),
-        ("unconfirmed", Proof(1, 0.5, "newer"), "a better design may exist. Proved by newer: no feasible"),
+        ("unconfirmed", Proof(1, 0.5, "newer"), "a better design may exist. It is proved by newer only that"),
     ],
 )
 def test_a_bound_is_given_with_its_gap_whether_closed_or_not(solved, assurance, proof, words):

@@ -49,7 +49,11 @@ class Terminal:
     def __init__(self, pair, env):
         self.screen, device = pty.openpty()
         self.resize(80, 24)
-        kept = {name: os.environ[name] for name in ("PATH", "OPENBLAS_NUM_THREADS")}
+        kept = {
+            name: os.environ[name]
+            for name in ("PATH", "PYTHONPATH", "OPENBLAS_NUM_THREADS")
+            if name in os.environ
+        }
         self.process = subprocess.Popen(
             [sys.executable, "-c", FEED, *pair],
             stdin=subprocess.PIPE,

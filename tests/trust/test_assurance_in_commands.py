@@ -26,7 +26,7 @@ def run(x):
         raise RuntimeError("the licence has lapsed")
     return {"y": (x - 4) ** 2}
 """
-# Unbounded for c <= 0, and least at log(c) above.
+# Unbounded for c <= 0; otherwise the least value is log(c).
 SLOPE = "constants: {c: 0}\nvariables: {x: [0, 2]}\nminimize: log(x + c)\n"
 
 
@@ -170,10 +170,15 @@ def test_a_bench_can_expect_a_failure(lsp, lapsing, write):
     assert lsp("bench", write("p.yaml", BOWL + "expect: {status: failed}"), "--allow-code").code == 0
 
 
-@pytest.mark.parametrize("search", [("--within", "1"), ("--cluster", "1")])
-def test_the_searching_forms_of_show_take_a_requirement(lsp, bowl, search):
+def test_one_cluster_proves_nothing_about_the_whole_problem(lsp, counted):
+    lsp("solve", counted, "--save", "r.run")
+    ran = lsp("show", "r.run", "--cluster", 1, "--require", "repeated", "--format", "json")
+    assert (ran.code, ran.json["assurance"], ran.json["proof"]) == (1, "unconfirmed", None)
+
+
+def test_a_set_within_a_margin_takes_a_requirement(lsp, bowl):
     lsp("solve", bowl, "--allow-code", "--save", "r.run")
-    show = ["show", "r.run", "--allow-code", *search, "--require"]
+    show = ["show", "r.run", "--allow-code", "--within", 1, "--require"]
     assert (lsp(*show, "repeated").code, lsp(*show, "proved").code) == (0, 1)
 
 

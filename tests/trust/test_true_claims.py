@@ -86,4 +86,5 @@ def test_a_convex_problem_has_no_local_optimum(lsp, repository, seed):
 def test_every_root_ties_at_zero(solve):
     result = solve("variables: {x: [0.5, 5.5]}\nminimize: abs(exp(2 * x) * sin(pi * x))")
     assert sorted(each.x["x"] for each in result.optima) == pytest.approx([1, 2, 3, 4, 5], abs=1e-6)
-    assert result.local_optima == []
+    # The objective rises from the lower bound.
+    assert [each.x["x"] for each in result.local_optima] in ([], [0.5])
