@@ -26,8 +26,8 @@ def run(x):
         raise RuntimeError("the licence has lapsed")
     return {"y": (x - 4) ** 2}
 """
-# Unbounded for c <= 0; otherwise the least value is log(c).
-SLOPE = "constants: {c: 0}\nvariables: {x: [0, 2]}\nminimize: log(x + c)\n"
+# Unbounded for c <= 0; otherwise least at x = c.
+SLOPE = "constants: {c: 0}\nvariables: {x: [c, 2]}\nminimize: log(x)\n"
 
 
 @pytest.fixture
@@ -132,7 +132,7 @@ def test_an_unbounded_step_is_a_row_with_no_design(lsp, write):
     assert [(row["status"], row["x"], row["objective"], row["jump"]) for row in rows] == [
         ("unbounded", "", "", "0"),
         ("unbounded", "", "", "0"),
-        ("converged", "0.0", "0.0", "0"),
+        ("converged", "1.0", "0.0", "0"),
     ]
     assert first_line("r.html") == "The minimum found is 0 at c = 1"
     assert "unbounded: the objective improves without end" in lsp(*sweep).prose

@@ -27,6 +27,7 @@ def test_enumeration_proves_the_true_optimum(lsp, repository):
     "goal",
     [
         "minimize: log(x) + y",
+        "minimize: log(x - 1) + y",
         "maximize: 1 / x + y",
         "minimize: y - 1 / (x - 0.7)^2",
         "maximize: tan(x) - y",

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-
 from lspcli.evaluation import Problem
 from lspcli.model.result import ConstraintState, Design, Piece, Result
 from lspcli.model.variables import Space
