@@ -1,6 +1,7 @@
 """`lsp solve`: search one problem."""
 
 import os
+import re
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -150,7 +151,8 @@ def _plan(
 def _pair(text: str | None) -> tuple[str, str] | None:
     if text is None:
         return None
-    across, _, up = (part.strip() for part in text.partition(","))
+    # A comma in brackets belongs to an element of a matrix.
+    across, up, *_ = (part.strip() for part in [*re.split(r",(?![^\[]*\])", text, maxsplit=1), ""])
     if not across or not up:
         raise ProblemError(f"--watch-pair needs two variables, not '{text}'", "For example: length,width")
     return across, up

@@ -1,6 +1,7 @@
 """Batches of values and derivatives, with their count and their limits."""
 
 from lspcli.evaluation.differences import ROUNDING, Stencil, quotients
+from lspcli.evaluation.fits import Fit
 from lspcli.evaluation.function import Differential, Function
 from lspcli.evaluation.meter import Meter, Tally
 from lspcli.evaluation.model import Model, Values
@@ -11,6 +12,7 @@ from lspcli.evaluation.threads import steady_arithmetic
 __all__ = [
     "ROUNDING",
     "Differential",
+    "Fit",
     "Function",
     "Meter",
     "Model",

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from lspcli.analyses import PROBES
+from lspcli.evaluation.fits import Fit
 from lspcli.evaluation.model import Model
 from lspcli.graph import Formulation, with_scales
 from lspcli.model.arrays import Floats
-from lspcli.model.problem import Fit, Row, Sense
+from lspcli.model.labels import Layout
+from lspcli.model.problem import Row, Sense
 from lspcli.model.variables import Space
 
 
@@ -33,7 +35,12 @@ class Problem:
     solver: Mapping[str, Any] = field(default_factory=dict)
     inputs: tuple[str, ...] = ()
     """The files that it was read from."""
-    fit: Fit | None = None
+    fits: tuple[Fit, ...] = ()
+    """If there are any, the objective is their sum."""
+    lets: Mapping[str, Layout] = field(default_factory=dict)
+    """Of the expressions that the user named. Their nodes are in the formulation's `named`."""
+    blocks: tuple[Layout, ...] = ()
+    """Of each of the formulation's comparisons, or of none if the rows are only numbered."""
 
     @classmethod
     def of(cls, formulation: Formulation, name: str = "problem", starts: Floats | None = None) -> "Problem":

@@ -1,6 +1,5 @@
 """The words in which a problem is stated, beside its mathematics."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -29,14 +28,6 @@ class Expectation:
     tolerance: float = 1e-4
     optima: int | None = None
     x: Floats | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """How to plot a fit: a title for what was observed, and by title each list that the model reads."""
-
-    observed: str
-    predictors: Mapping[str, Floats]
 
 
 def breaches(excess: Floats, equality: Mask) -> Floats:

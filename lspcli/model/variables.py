@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from lspcli.model.arrays import Floats, Ints, Mask
+from lspcli.model.labels import Axes, element_names, flattened, nested
 
 Kind = Literal["continuous", "integer", "step", "choices", "catalogue"]
 
@@ -32,6 +33,7 @@ class Variable:
     """One named variable. `low` and `high` hold one bound per element, even for a scalar.
 
     A catalogue variable's value is its row number; `labels` holds what results show for each row.
+    A matrix counts as a `vector` of its elements, row by row.
     """
 
     name: str
@@ -44,6 +46,18 @@ class Variable:
     choices: tuple[float, ...] = ()
     labels: tuple[str | float, ...] = ()
     unit: str = ""
+    matrix: tuple[int, ...] = ()
+    """The shape, if it has several axes."""
+    over: Axes = ()
+    """The set along each axis, if it has sets."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.matrix or (self.size,) * self.vector
+
+    @property
+    def axes(self) -> Axes:
+        return self.over or (None,) * len(self.shape)
 
     @property
     def size(self) -> int:
@@ -51,7 +65,15 @@ class Variable:
 
     @property
     def columns(self) -> list[str]:
-        return [f"{self.name}[{i}]" for i in range(self.size)] if self.vector else [self.name]
+        return element_names(self.name, self.shape, self.over)
+
+    def nested(self, items: list[Any]) -> Any:
+        """An item for each element, as results give them: alone, in a list, or in a list of rows."""
+        return nested(items, self.shape)
+
+    def flattened(self, value: Any) -> list[Any]:
+        """The inverse of `nested`."""
+        return flattened(value, len(self.shape))
 
     def shown(self, values: Sequence[float]) -> list[Any]:
         """Each value as results give it: a label, an integer or a number."""
@@ -270,8 +292,7 @@ class Space:
     def named(self, x: Floats) -> dict[str, Any]:
         """One design by variable name, as results give it."""
         row = x.tolist()
-        shown = ((v, v.shown(row[self.slices[v.name]])) for v in self.variables)
-        return {v.name: values if v.vector else values[0] for v, values in shown}
+        return {v.name: v.nested(v.shown(row[self.slices[v.name]])) for v in self.variables}
 
 
 def _decimals(variable: Variable) -> int:

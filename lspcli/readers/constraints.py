@@ -12,6 +12,7 @@ import numpy as np
 from lspcli.graph import Comparison, GraphError, Node
 from lspcli.language import NUMBER_FIX, Tree, parse
 from lspcli.model.errors import printable
+from lspcli.model.labels import Layout
 from lspcli.model.problem import Row
 from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.limits import MAX_COMPARISONS
@@ -38,6 +39,7 @@ class _Link:
 @dataclass
 class Constraints:
     comparisons: list[Comparison] = field(default_factory=list)
+    blocks: list[Layout] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     named: dict[str, Node] = field(default_factory=dict)
 
@@ -83,6 +85,7 @@ def _add(scope: Scope, found: Constraints, name: str, entry: Entry) -> None:
         indices = ("".join(f"[{i}]" for i in index) for index in np.ndindex(link.excess.shape))
         found.rows += [Row(name + index + suffix, link.relation, text) for index in indices]
         found.comparisons.append(link.comparison)
+        found.blocks.append(Layout(name + suffix, link.excess.shape, (None,) * len(link.excess.shape)))
     if excess.constant:
         holds = all((_breach(scope, link).detail <= 0).all() for link in links)
         message = f"{what} uses no variable, so it {'always' if holds else 'never'} holds"

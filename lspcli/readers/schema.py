@@ -1,11 +1,11 @@
 """A JSON Schema of problem files. It takes its keys from the readers, so a new key must be described here."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from lspcli.model.options import RULES, Rule
-from lspcli.readers import objective, sections, settings, tables, variables
+from lspcli.readers import fits, objective, sections, settings, tables, variables
 from lspcli.readers.analyses import section as analyses
 
 Schema = dict[str, Any]
@@ -31,20 +31,20 @@ def problem_schema() -> Schema:
         "let": (_mapping(_VALUE), "Named expressions. Each may use those above it."),
         "minimize": (_FORMULA, "The expression to make smallest."),
         "maximize": (_FORMULA, "The expression to make largest."),
-        "fit": (_fit(), "Minimize the deviations of a model from observations."),
+        "fit": (_fit(), "Minimize the deviations of a model from observations. A list of fits is their sum."),
         "constraints": (_CONSTRAINTS, "Comparisons that must hold: a list, or a mapping from names."),
         "start": ({"anyOf": [design, {"type": "array", "items": design}]}, "One or more known designs."),
         "solver": (_solver(), "Search options. The command line overrides them."),
         "expect": (_expect(design), "What `lsp bench` checks. The search never reads it."),
         "$schema": (_TEXT, "Where an editor finds this schema."),
     }
-    goals = [key for key in (*sections.KEYS, *sections.SYNONYMS) if _meaning(key) in objective.GOALS]
+    stated = _requiring(objective.GOALS)
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "lsp problem file",
         **_keyed(sections.KEYS, parts, sections.SYNONYMS),
         "required": ["variables"],
-        "oneOf": [{"required": [goal]} for goal in goals],
+        "oneOf": [*stated, {"not": {"anyOf": stated}, "anyOf": _requiring(["constraints"])}],
         "definitions": {
             "value": {"type": ["string", "number", "array"], "items": _VALUE},
             "bound": {"type": ["string", "number", "array", "null"], "items": _BOUND},
@@ -58,8 +58,11 @@ def problem_schema() -> Schema:
     }
 
 
-def _meaning(key: str) -> str:
-    return sections.SYNONYMS.get(key, key)
+def _requiring(keys: Sequence[str]) -> list[Schema]:
+    """A schema for each spelling of each of the top `keys`."""
+    synonyms = [word for word, key in sections.SYNONYMS.items() if key in keys]
+    spellings = dict.fromkeys([*keys, *synonyms, *(word.replace("_", " ") for word in synonyms)])
+    return [{"required": [word]} for word in spellings]
 
 
 def _keyed(
@@ -125,8 +128,10 @@ def _fit() -> Schema:
         "model": (_VALUE, "The value that the model gives for each of them."),
         "norm": (_FORMULA, "The power of the deviations, 2 by default; or max for the largest."),
         "weights": (_VALUE, "A factor for each term."),
+        "sigma": (_VALUE, "The known standard deviation of the readings: one for all, or one each."),
     }
-    return _keyed(objective.FIT_KEYS, parts) | {"required": ["observed", "model"]}
+    one = _keyed(fits.KEYS, parts) | {"required": ["observed", "model"]}
+    return one | {"type": ["object", "array"], "items": one, "minItems": 1}
 
 
 def _option(rule: Rule) -> Schema:

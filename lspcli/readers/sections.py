@@ -15,6 +15,7 @@ from lspcli.graph import Formulation, Node, ancestry
 from lspcli.language import Record
 from lspcli.model.arrays import Floats
 from lspcli.model.errors import suggest
+from lspcli.model.labels import Layout
 from lspcli.model.problem import Expectation
 from lspcli.model.variables import Space, Variable
 from lspcli.readers.analyses.section import Analyses, declare_analyses
@@ -23,7 +24,7 @@ from lspcli.readers.constraints import Constraints, read_constraints
 from lspcli.readers.designs import Pairs, argument, read_design, target
 from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.limits import MAX_VARIABLES
-from lspcli.readers.objective import GOALS, describe_fit, read_objective
+from lspcli.readers.objective import GOALS, read_objective
 from lspcli.readers.scope import Scope
 from lspcli.readers.settings import read_expectation, read_solver, read_starts
 from lspcli.readers.shelf import STANDARD_INPUT
@@ -55,6 +56,7 @@ class Sections:
         self.settings = [argument("--set", str(name), value) for name, value in settings.items()]
         self.constants: dict[str, Floats] = {}
         self.named: dict[str, Node] = {}
+        self.lets: dict[str, Layout] = {}
         self.initials: list[tuple[Entry, Entry]] = []
         self.pairs: dict[str, Pairs] = dict.fromkeys(_NAMING, ())
         for section in filter(self.top.__contains__, _NAMING):
@@ -93,9 +95,11 @@ class Sections:
         for key, entry in self.pairs["let"]:
             with scope.defining(key):
                 name = scope.name(key)
-                scope.names[name] = self.named[name] = scope.value(entry, f"'{name}'")
+                scope.names[name] = self.named[name] = node = scope.value(entry, f"'{name}'")
+                self.lets[name] = Layout(name, node.shape, (None,) * len(node.shape))
         with scope.faults.gather():
-            sense, objective = read_objective(scope, self.root, top, self.named)
+            lets = {str(key.text).strip(): entry for key, entry in self.pairs["let"]}
+            sense, objective, fits = read_objective(scope, self.root, top, lets, self.named)
         constraints = read_constraints(scope, top["constraints"]) if "constraints" in top else Constraints()
 
         expectation = Expectation()
@@ -131,7 +135,9 @@ class Sections:
             rows=tuple(constraints.rows),
             solver=solver,
             inputs=tuple(dict.fromkeys([*scope.shelf.paths, *inputs])),
-            fit=describe_fit(scope, top["fit"], self.pairs["let"], named) if "fit" in top else None,
+            fits=fits,
+            lets=self.lets,
+            blocks=tuple(constraints.blocks),
         )
         return problem, expectation
 

@@ -153,12 +153,10 @@ def _known(options: dict[str, Any]) -> dict[str, Any]:
 def _check(space: Space, outline: Outline, result: Result) -> None:
     """That the parts describe one problem."""
     listed = [result.best, *result.optima, *result.local_optima, *result.acceptance_set.points]
-    sizes = {variable.name: variable.size for variable in space.variables}
+    sizes = {variable.name: variable.shape for variable in space.variables}
     if (
         len(result._snapshots) != len(result.history)
         or [row.name for row in outline.rows] != [state.name for state in result.constraints]
-        or any(
-            {k: len(v) if isinstance(v, list) else 1 for k, v in each.x.items()} != sizes for each in listed
-        )
+        or any({k: np.shape(v) for k, v in each.x.items()} != sizes for each in listed)
     ):
         raise ValueError("the parts of the run do not agree")

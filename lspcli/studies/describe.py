@@ -9,7 +9,7 @@ from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.result import AcceptanceSet, ConstraintState, Design, finite
 from lspcli.model.stops import Limit
-from lspcli.model.variables import Space
+from lspcli.model.variables import Space, Variable
 from lspcli.solvers import Points
 from lspcli.verify import Judge
 
@@ -26,7 +26,7 @@ def rows_of(space: Space, shown: Sequence[Design]) -> Floats:
     x = np.empty((len(shown), space.size))
     for variable in space.variables:
         for row, design in zip(x, shown, strict=True):
-            values = design.x[variable.name] if variable.vector else [design.x[variable.name]]
+            values = variable.flattened(design.x[variable.name])
             labelled = variable.kind == "catalogue"
             row[space.slices[variable.name]] = [*map(variable.labels.index, values)] if labelled else values
     return x
@@ -59,31 +59,22 @@ def assess(problem: Problem, judge: Judge, x: Floats) -> tuple[Design, list[Cons
 
 def ranges(space: Space, low: Floats, high: Floats) -> dict[str, list[Any]]:
     """Each variable's least and greatest value, or `None` at an infinite one. A catalogue's go by row."""
-    lows, highs = (_open_ends(space, end) for end in (low, high))
-    return {
-        v.name: [list(pair) for pair in zip(lows[v.name], highs[v.name], strict=True)]
-        if v.vector
-        else [lows[v.name], highs[v.name]]
-        for v in space.variables
-    }
+    extent = {}
+    for v in space.variables:
+        lows, highs = (_open_ends(v, end[space.slices[v.name]]) for end in (low, high))
+        extent[v.name] = v.nested([list(pair) for pair in zip(lows, highs, strict=True)])
+    return extent
 
 
-def _open_ends(space: Space, end: Floats) -> dict[str, Any]:
-    named = space.named(np.where(np.isinf(end), 0.0, end))
-    for v in space.variables if np.isinf(end).any() else ():
-        values = zip(named[v.name] if v.vector else [named[v.name]], end[space.slices[v.name]], strict=True)
-        shown = [None if np.isinf(at) else value for value, at in values]
-        named[v.name] = shown if v.vector else shown[0]
-    return named
+def _open_ends(variable: Variable, ends: Floats) -> list[Any]:
+    shown = variable.shown(np.where(np.isinf(ends), 0.0, ends).tolist())
+    return [None if is_open else value for value, is_open in zip(shown, np.isinf(ends), strict=True)]
 
 
 def range_ends(space: Space, extent: Mapping[str, Any]) -> Floats:
     """The inverse of `ranges`: a row of least values, and a row of greatest."""
     ends = (
-        {
-            v.name: [pair[end] for pair in extent[v.name]] if v.vector else extent[v.name][end]
-            for v in space.variables
-        }
+        {v.name: v.nested([pair[end] for pair in v.flattened(extent[v.name])]) for v in space.variables}
         for end in (0, 1)
     )
     x = rows_of(space, [Design(None, x, None) for x in ends])

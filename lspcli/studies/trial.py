@@ -20,8 +20,8 @@ class Trial:
 
 def try_design(problem: Problem, x: Floats, feasibility: float) -> Trial:
     design, constraints = assess(problem, Judge(problem.model, feasibility), x)
-    # The model also names its objective and constraints, with labels that are not identifiers.
-    let = {name: value.tolist() for name, value in problem.model.named(x).items() if name.isidentifier()}
+    values = problem.model.named(x) if problem.lets else {}
+    let = {name: layout.shown(values[name]) for name, layout in problem.lets.items()}
     return Trial(design, is_feasible(design, feasibility), constraints, let)
 
 

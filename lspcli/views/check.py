@@ -59,7 +59,7 @@ def trial_summary(problem: Problem, trial: "Trial", feasibility: float) -> Rende
 def _kind(variable: Variable) -> str:
     kind = {"step": f"steps of {number(variable.step)}"}.get(variable.kind, variable.kind)
     kind += ", log scale" if variable.log else ""
-    return f"{variable.size:,} x {kind}" if variable.vector else kind
+    return " x ".join([*(f"{length:,}" for length in variable.shape), kind])
 
 
 def _allowed(variable: Variable) -> str:
@@ -78,9 +78,15 @@ def _listed(values: list[Any]) -> str:
     return f"{', '.join(map(number, values[:3]))}, ..., {number(values[-1])} ({len(values):,} in all)"
 
 
-def _let(values: dict[str, Any]) -> Group:
-    rows = [
-        [name, _listed([each if np.isfinite(each) else None for each in np.ravel(value).tolist()])]
-        for name, value in list(values.items())[:MOST_ROWS]
+def _elements(value: Any) -> list[Any]:
+    if not isinstance(value, dict):
+        return [each if np.isfinite(each) else None for each in np.ravel(value).tolist()]
+    return [
+        None if None in (a, b) else f"{number(a)} {'-' if b < 0 else '+'} {number(abs(b))}j"
+        for a, b in zip(_elements(value["real"]), _elements(value["imag"]), strict=True)
     ]
+
+
+def _let(values: dict[str, Any]) -> Group:
+    rows = [[name, _listed(_elements(value))] for name, value in list(values.items())[:MOST_ROWS]]
     return Group(table([words("Let"), words("Value")], rows), *rest(len(values) - len(rows)))

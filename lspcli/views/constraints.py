@@ -15,7 +15,7 @@ from lspcli.views.terminal import bullet, figures, heading, rest, table, text, w
 
 _MOST_LISTED = 15
 _MOST_NAMES = 8
-_ELEMENT = re.compile(r"(.*?)((?:\[\d+\])+)( \([^()]*\))?")
+_ELEMENT = re.compile(r"(.*?)((?:\[\d+\])+|\[[^\[\]]*\])( \([^()]*\))?")
 
 
 def binding(problem: Problem, states: Sequence[ConstraintState], feasibility: float) -> RenderableType | None:

@@ -65,7 +65,7 @@ def flat(space: Space, design: Design) -> list[Any]:
 
 
 def elements(variable: Variable, value: Any) -> list[Any]:
-    return value if variable.vector else [value]
+    return variable.flattened(value)
 
 
 def acceptance_csv(space: Space, result: Result) -> str:
@@ -108,6 +108,9 @@ def _outline(variable: Variable) -> dict[str, Any]:
     if variable.kind in ("choices", "catalogue"):
         outline["choices"] = variable.labels or variable.shown(variable.choices)
     else:
-        bounds = bounds_of(variable)
-        outline["bounds"] = bounds if variable.vector else bounds[0]
+        outline["bounds"] = variable.nested(bounds_of(variable))
+    if variable.matrix:
+        outline["shape"] = variable.shape
+    if variable.over:
+        outline["over"] = [axis and {"set": axis.name, "labels": axis.labels} for axis in variable.over]
     return outline | {"unit": variable.unit}

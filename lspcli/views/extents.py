@@ -46,7 +46,7 @@ def range_box(space: Space, ranges: Mapping[str, Any]) -> Floats:
 
 
 def _by_column(space: Space, ranges: Mapping[str, Any]) -> list[Pair]:
-    return [pair for v in space.variables for pair in (ranges[v.name] if v.vector else [ranges[v.name]])]
+    return [pair for v in space.variables for pair in v.flattened(ranges[v.name])]
 
 
 @dataclass(frozen=True)

@@ -50,9 +50,8 @@ def watch_iterations(
 def _columns(space: Space, pair: tuple[str, str]) -> list[int]:
     for name in pair:
         if name in space.slices and name not in space.columns:
-            raise ProblemError(
-                f"cannot watch '{name}': it is a vector", f"Name one element, as in {name}[0]."
-            )
+            fix = f"Name one element, as in {space.columns[space.slices[name].start]}."
+            raise ProblemError(f"cannot watch '{name}': it is a vector", fix)
         if name not in space.columns:
             fix = suggest(name, space.columns, "variables")
             raise ProblemError(f"cannot watch '{name}': there is no such variable", fix)

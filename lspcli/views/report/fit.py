@@ -15,35 +15,43 @@ _MOST_CURVES = 150
 _MOST_SIMULATED = 10
 _MOST_OBSERVATIONS = 4_000
 _MOST_PREDICTORS = 5
+_MOST_FITS = 12
 
 
-def curves(problem: Problem, result: Result, feasibility: float) -> dict[str, Any] | None:
-    if problem.fit is None or not result.optima:
-        return None
-    model = problem.model
-    values = model.named(numeric(problem.space, [result.best])[0])
-    observed, fitted = values["the observed values"].ravel(), values["the fitted model"].ravel()
-    rows = np.linspace(0, len(observed) - 1, min(len(observed), _MOST_OBSERVATIONS), dtype=int)
-
+def curves(problem: Problem, result: Result, feasibility: float) -> list[dict[str, Any]]:
+    """Of each fit, or of each part of a complex one."""
+    if not problem.fits or not result.optima:
+        return []
     x, cost = _near_optimal(problem, result, feasibility)
-    chosen = _outermost_first(x)[: _MOST_SIMULATED if model.opaque else _MOST_CURVES]
-    band = np.array([fitted[rows], *(model.named(x[i])["the fitted model"].ravel()[rows] for i in chosen)])
-    predictors = list(problem.fit.predictors.items())[:_MOST_PREDICTORS]
-    return {
-        "title": problem.fit.observed,
-        "predictors": [
-            {"title": title, "values": column[rows].tolist()}
-            for title, column in predictors
-            or [("Observation", np.arange(len(observed), dtype=np.float64) + 1)]
-        ],
-        "observed": observed[rows].tolist(),
-        "fitted": fitted[rows].tolist(),
-        "low": np.fmin.reduce(band).tolist(),
-        "high": np.fmax.reduce(band).tolist(),
-        "total": len(observed),
-        "designs": len(chosen),
-        "worst": float(cost[chosen].max()),
-    }
+    chosen = _outermost_first(x)[: _MOST_SIMULATED if problem.model.opaque else _MOST_CURVES]
+    designs = np.vstack([numeric(problem.space, [result.best]), x[chosen]])
+    drawn = []
+    for fit in problem.fits[:_MOST_FITS]:
+        titles = (
+            [f"{part} part of {fit.title}" for part in ("real", "imaginary")] if fit.complex else [fit.title]
+        )
+        count = fit.observed.size // len(titles)
+        rows = np.linspace(0, count - 1, min(count, _MOST_OBSERVATIONS), dtype=int)
+        program = problem.model.compile([fit.observed, fit.model])
+        values = np.array([program(each[None]).reshape(2, -1, count)[..., rows] for each in designs])
+        predictors = {title: node.detail.ravel() for title, node in fit.predictors.items()}
+        against = list(predictors.items())[:_MOST_PREDICTORS] or [("Observation", np.arange(count) + 1.0)]
+        for part, title in enumerate(titles):
+            band = values[:, 1, part]
+            drawn.append(
+                {
+                    "title": title,
+                    "predictors": [{"title": name, "values": each[rows].tolist()} for name, each in against],
+                    "observed": values[0, 0, part].tolist(),
+                    "fitted": band[0].tolist(),
+                    "low": np.fmin.reduce(band).tolist(),
+                    "high": np.fmax.reduce(band).tolist(),
+                    "total": count,
+                    "designs": len(chosen),
+                    "worst": float(cost[chosen].max()),
+                }
+            )
+    return drawn
 
 
 def _near_optimal(problem: Problem, result: Result, feasibility: float) -> tuple[Floats, Floats]:

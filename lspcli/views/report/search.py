@@ -26,7 +26,7 @@ def report_html(problem: Problem, result: Result, feasibility: float) -> str:
             key: [getattr(result.history[row], key) for row in rows]
             for key in ("iteration", "round", "level", "best", "evaluations")
         },
-        "fit": curves(problem, result, feasibility),
+        "fits": curves(problem, result, feasibility),
     }
     return page(
         "search.html",

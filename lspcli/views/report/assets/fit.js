@@ -1,7 +1,6 @@
 // The data with the fitted curve, and the residuals. Both show the band of near-optimal fits.
 
-function drawFit(parent, predictor) {
-  const { fit } = data;
+function drawFit(parent, fit, predictor) {
   const order = [...predictor.values.keys()].sort((a, b) => predictor.values[a] - predictor.values[b]);
   const sorted = (values) => order.map((row) => values[row] ?? NaN);
   const [x, observed, fitted, low, high] = [predictor.values, fit.observed, fit.fitted, fit.low, fit.high].map(sorted);

@@ -1,8 +1,9 @@
 // The report of a search: draw the parts that its page has.
 
-if (data.fit) {
-  const show = (at) => drawFit(byId("fit-charts"), data.fit.predictors[at]);
-  byId("predictor")?.addEventListener("change", (event) => show(event.target.selectedIndex));
+for (const [at, fit] of data.fits.entries()) {
+  const suffix = at ? `-${at + 1}` : "";
+  const show = (chosen) => drawFit(byId(`fit-charts${suffix}`), fit, fit.predictors[chosen]);
+  byId(`predictor${suffix}`)?.addEventListener("change", (event) => show(event.target.selectedIndex));
   await show(0);
 }
 if (data.frames.length) {
