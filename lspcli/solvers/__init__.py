@@ -2,11 +2,11 @@
 
 from lspcli.solvers.auto.noise import measure_noise
 from lspcli.solvers.auto.sample import draw, with_gaps_filled
-from lspcli.solvers.auto.starts import choose_scouts
+from lspcli.solvers.auto.starts import choose_starts
 from lspcli.solvers.classic.memory import ClassicMemory, Stage
 from lspcli.solvers.classic.relaxation import penalised
-from lspcli.solvers.discrete.enumeration import census, is_small
-from lspcli.solvers.discrete.neighbours import Patterns
+from lspcli.solvers.discrete.enumeration import enumerate_all, is_small
+from lspcli.solvers.discrete.neighbours import Neighbourhood
 from lspcli.solvers.evaluator import Evaluator, Record
 from lspcli.solvers.local.frame import Frame
 from lspcli.solvers.local.refine import in_pieces, refine, usual_effort
@@ -14,7 +14,8 @@ from lspcli.solvers.local.repair import repair
 from lspcli.solvers.local.sqp import Outcome
 from lspcli.solvers.loop import iterate
 from lspcli.solvers.methods import choose_method
-from lspcli.solvers.optima.archive import admit, note_others
+from lspcli.solvers.optima.archive import admit
+from lspcli.solvers.optima.local_optima import note_others
 from lspcli.solvers.points import Points, distances, first_rows, row_keys, unseen
 from lspcli.solvers.salvage import salvage
 from lspcli.solvers.state import State
@@ -23,18 +24,18 @@ __all__ = [
     "ClassicMemory",
     "Evaluator",
     "Frame",
+    "Neighbourhood",
     "Outcome",
-    "Patterns",
     "Points",
     "Record",
     "Stage",
     "State",
     "admit",
-    "census",
     "choose_method",
-    "choose_scouts",
+    "choose_starts",
     "distances",
     "draw",
+    "enumerate_all",
     "first_rows",
     "in_pieces",
     "is_small",

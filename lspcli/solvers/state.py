@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from lspcli.evaluation import Tally
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.result import Iteration, Snapshot
 from lspcli.solvers.evaluator import Record
+from lspcli.solvers.optima.tuning import TIE, UNPOLISHED
 from lspcli.solvers.points import Points
 from lspcli.verify import Bound
+
+Memory = TypeVar("Memory")
 
 
 class Level(NamedTuple):
@@ -48,8 +51,13 @@ class Archive:
     def is_reached(self, cost: float) -> bool:
         """Whether `cost` is the best value, allowing for a design that has not been polished."""
         return bool(
-            cost <= self.best + max(self.tolerance, min(1e-4 * self.rise, 1e-6 * abs(self.best))) < math.inf
+            cost
+            <= self.best + max(self.tolerance, min(UNPOLISHED * self.rise, 10 * TIE * abs(self.best)))
+            < math.inf
         )
+
+    def is_ahead_of(self, cost: float) -> bool:
+        return self.best < cost - max(self.tolerance, TIE * abs(self.best))
 
     def optima(self) -> Points:
         """The best design of each optimum, best first."""
@@ -70,7 +78,7 @@ class State:
     record: Record
     points: Points
     archive: Archive
-    memory: Any = None
+    memory: object = None
     level: Level = field(default_factory=Level)
     round: int = 0
     clusters: int = 1
@@ -104,6 +112,11 @@ class State:
             record=copy.copy(self.record),
             memory=copy.copy(self.memory),
         )
+
+    def remembered(self, kind: type[Memory]) -> Memory:
+        """The method's own memory, once it has made one."""
+        assert isinstance(self.memory, kind)
+        return self.memory
 
     def restored(self, restore: Callable[[Floats], Floats]) -> "State":
         """With each design of a reduced problem taken back to the user's. It shares its tally."""

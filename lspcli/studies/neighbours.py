@@ -77,8 +77,8 @@ def _prime(problem: Problem, options: Options, state: State) -> None:
     problem.model.attach(None, time.perf_counter() + (options.max_time or math.inf))
     evaluator = Evaluator(problem.model, options, state.tally, state.record)
     starts = with_gaps_filled(problem.space, state.rng, problem.starts)
-    if evaluator.opaque and problem.space.continuous.any():
-        state.record.noise = measure_noise(evaluator, state.rng, evaluator(starts[:2]))
+    if evaluator.opaque:
+        measure_noise(evaluator, state.rng, evaluator(starts[:2]))
     points, converged = refine(evaluator, starts, usual_effort(evaluator, _FIRST_STEP))
     found = points.feasible(options.feasibility)
     if not len(found):

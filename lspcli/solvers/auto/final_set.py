@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lspcli.solvers.auto.tuning import FINAL_MARGIN
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.repair import repair
 from lspcli.solvers.points import Points
@@ -11,7 +12,7 @@ _LEAST_STEPS, _MOST_STEPS = 2, 10
 _RUNNERS_UP = 10
 
 
-def surround(
+def sample_level_set(
     evaluator: Evaluator, rng: np.random.Generator, archive: Archive, known: Points, keep: int
 ) -> tuple[Points, float]:
     """About `keep` designs, best first, and their level. `known` designs under it are used too."""
@@ -23,7 +24,9 @@ def surround(
         seeds = seeds[seeds.cost <= archive.best + max(archive.rise, archive.tolerance)]
         seeds = seeds[: len(archive.ties) + min(keep, _RUNNERS_UP)]
         return seeds, float(seeds.cost[-1])
-    margin = max(min(archive.rise, 1e-3 * abs(archive.best)), 1e-3 * archive.rise, archive.tolerance)
+    margin = max(
+        min(archive.rise, FINAL_MARGIN * abs(archive.best)), FINAL_MARGIN * archive.rise, archive.tolerance
+    )
     level = archive.best + margin
     seeds = seeds[seeds.cost <= level]
     points = seeds[np.arange(keep) % len(seeds)]

@@ -1,56 +1,53 @@
-"""Hop from good local optima to better ones nearby: change a few variables, and refine again."""
+"""Basin hopping (Wales and Doye, 1997): change a few variables of a good local optimum, and refine again."""
 
 import numpy as np
 
-from lspcli.model.arrays import Floats
+from lspcli.model.arrays import Floats, Mask
 from lspcli.model.variables import Space
+from lspcli.solvers.auto.tuning import HOP_MIX, SAME_PLACE, SCAN_LENGTH, SCAN_POINTS
 from lspcli.solvers.evaluator import Evaluator
+from lspcli.solvers.mixtures import kinds, swapped
 from lspcli.solvers.points import Points
 
-_SCAN_POINTS = 6000
 
+def perturbed(space: Space, rng: np.random.Generator, elite: Floats, count: int) -> Floats:
+    """Changed copies of the designs `elite`, most of them of the first.
 
-def kicks(space: Space, rng: np.random.Generator, elite: Floats, count: int) -> Floats:
-    """Changed copies of the designs `elite`, most of them of the first."""
+    A few variables are redrawn, put on a bound or shaken; or all are shaken, or crossed with another
+    design's; or two are swapped.
+    """
     pool = space.encode(elite)
     unit = pool[(len(pool) * rng.random(count) ** 3).astype(np.intp)]
     other = pool[rng.integers(len(pool), size=count)]
-    free = np.flatnonzero(space.free)
-    kind, chance = rng.random((2, count, 1))
-    draws = rng.random(unit.shape)
-    how_many = np.ceil(max(2, len(free) / 2) ** (chance**2)) - (rng.random((count, 1)) < 0.5)
+    kind, draws = kinds(rng, HOP_MIX, count), rng.random(unit.shape)
+    how_many = np.ceil(max(2, space.free.sum() / 2) ** rng.random((count, 1)) ** 2) - rng.integers(
+        2, size=(count, 1)
+    )
     few = np.where(space.free, rng.random(unit.shape), 2).argsort(axis=1).argsort(axis=1) < how_many
 
     shaken = unit + rng.standard_normal(unit.shape) * 10 ** rng.uniform(-2, -0.5, (count, 1))
     # Where a cost is concave, the other optima have a variable on its other bound.
     cornered = np.where((unit < 0.01) | ((unit < 0.99) & (draws < 0.5)), 1.0, 0.0)
-    changed = np.where(kind < 0.3, draws, np.where(kind < 0.45, cornered, shaken))
-    new = np.where(few | ((kind > 0.55) & (kind < 0.7)), changed, unit)
-    new = np.where(kind > 0.7, np.where(draws < 0.5, other, unit), new)
-    idle = (kind[:, 0] > 0.85) | (np.abs(new - unit).max(axis=1) < 1e-3)
+    changed = np.where(kind["redrawn"], draws, np.where(kind["cornered"], cornered, shaken))
+    new = np.where(few | kind["shaken"], changed, unit)
+    new = np.where(kind["crossed"], np.where(draws < 0.5, other, unit), new)
+    idle = kind["swapped"][:, 0] | (np.abs(new - unit).max(axis=1) < SAME_PLACE)
     new[idle] = swapped(space, rng, unit[idle])
-    idle = np.abs(new - unit).max(axis=1) < 1e-3
+    idle = np.abs(new - unit).max(axis=1) < SAME_PLACE
     new[idle] = np.where(few, draws, unit)[idle]
     return space.decode(space.snap(new))
 
 
-def swapped(space: Space, rng: np.random.Generator, unit: Floats) -> Floats:
-    """Each point with two variables exchanged, by choice two that have the same bounds."""
-    free, rows = np.flatnonzero(space.free), np.arange(len(unit))
-    first = free[rng.integers(len(free), size=len(unit))]
-    alike = (space.low[free] == space.low[first, None]) & (space.high[free] == space.high[first, None])
-    differs = np.abs(unit[:, free] - unit[rows, first, None]) > 1e-3
-    second = free[(rng.random(alike.shape) + alike + 2 * differs).argmax(axis=1)]
-    new = unit.copy()
-    new[rows, first], new[rows, second] = unit[rows, second], unit[rows, first]
-    return new
+def scan_axes(
+    evaluator: Evaluator, rng: np.random.Generator, centre: Points, count: int, *, rugged: bool
+) -> tuple[Floats, float]:
+    """The most promising dips along each axis through a design, and the spacing of the scan.
 
-
-def scan(evaluator: Evaluator, rng: np.random.Generator, centre: Points, count: int) -> tuple[Floats, float]:
-    """The most promising dips along each axis through a design, and the spacing of the scan."""
+    This is a coordinate search over each whole range. On `rugged` ground, infeasible dips count too.
+    """
     space = evaluator.space
     axes = np.flatnonzero(space.continuous)
-    length = int(min(400, min(_SCAN_POINTS, evaluator.spare / 20) / max(1, len(axes))))
+    length = int(min(SCAN_LENGTH, min(SCAN_POINTS, evaluator.spare / 20) / max(1, len(axes))))
     if length < 8 or not len(axes):
         return np.empty((0, space.size)), 1.0
     here = space.encode(centre.x)[0]
@@ -64,18 +61,17 @@ def scan(evaluator: Evaluator, rng: np.random.Generator, centre: Points, count: 
     lines[np.arange(len(axes)), :, axes] = space.decode(along)[:, axes].T
     points = evaluator(lines.reshape(-1, space.size))
 
-    # Dips in the cost count even where they are infeasible, since refining can mend that.
     cost = np.pad(points.cost.reshape(len(axes), length), ((0, 0), (1, 1)), constant_values=np.inf)
     feasible = (points.violation <= evaluator.feasibility).reshape(len(axes), length)
     walled = np.where(np.pad(feasible, ((0, 0), (1, 1))), cost, np.inf)
     dips = _dips(walled)
-    dips[:, 1:-1] |= _dips(cost)[:, 1:-1]
+    dips[:, 1:-1] |= _dips(cost)[:, 1:-1] & rugged
     dips[np.arange(len(axes)), own] = False
     # A narrow dip may be far deeper than its best sample shows.
     sides = np.maximum(cost[:, :-2], cost[:, 2:])
-    hope = np.where(dips, cost[:, 1:-1] - np.where(np.isfinite(sides), sides - cost[:, 1:-1], 0.0), np.inf)
-    place_on_axis = hope.argsort(axis=1).argsort(axis=1)
-    order = np.lexsort((hope.ravel(), place_on_axis.ravel()))
+    depth = np.where(dips, cost[:, 1:-1] - np.where(np.isfinite(sides), sides - cost[:, 1:-1], 0.0), np.inf)
+    place_on_axis = depth.argsort(axis=1).argsort(axis=1)
+    order = np.lexsort((depth.ravel(), place_on_axis.ravel()))
     chosen = points.x[order[dips.ravel()[order]][:count]]
 
     best = walled[:, 1:-1].argmin(axis=1)
@@ -87,5 +83,5 @@ def scan(evaluator: Evaluator, rng: np.random.Generator, centre: Points, count: 
     return chosen, 1 / length
 
 
-def _dips(cost: Floats) -> np.ndarray:
+def _dips(cost: Floats) -> Mask:
     return (cost[:, 1:-1] < cost[:, :-2]) & (cost[:, 1:-1] <= cost[:, 2:])

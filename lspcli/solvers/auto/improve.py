@@ -1,182 +1,195 @@
-"""The end of a round: refine its scouts, then search around the best of them."""
+"""The end of a round: refine its starts, then search around the best of them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from lspcli.model.arrays import Floats
-from lspcli.solvers.auto.hopping import kicks, scan
-from lspcli.solvers.auto.memory import Memory
+from lspcli.solvers.auto import tuning
+from lspcli.solvers.auto.hopping import perturbed, scan_axes
+from lspcli.solvers.auto.memory import AutoMemory
+from lspcli.solvers.discrete import tuning as discrete
 from lspcli.solvers.discrete.branching import branch
-from lspcli.solvers.discrete.milp_search import leap
-from lspcli.solvers.discrete.neighbours import Patterns
+from lspcli.solvers.discrete.milp_search import milp_search
+from lspcli.solvers.discrete.neighbours import Neighbourhood, breadth
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.refine import Refined, refine, usual_effort
 from lspcli.solvers.optima.archive import without_spent_slack
 from lspcli.solvers.points import Points, first_rows
 
-_ELITE = 8
-_MOST_HOPS, _MOST_HOP_WORK = 40, 5.0
+_MOST_FOUND = 5000
 
 
-class Harvest(NamedTuple):
-    """`found` is all that was refined, best first; `resting` are the local optima among it.
+class Findings(NamedTuple):
+    """`found` is all that was refined, best first, and `local_optima` are those that converged.
 
-    `basins` counts the different values at which the scouts ended. `agreeing` scouts reached the best.
+    `basins` counts the different values at which the starts ended. `agreeing` starts reached the best.
     """
 
     found: Points
-    resting: Points
+    local_optima: Points
     basins: int
     agreeing: int
 
 
-def pattern_breadth(evaluator: Evaluator, vigour: int) -> int:
-    return (30 + 15 * vigour) if evaluator.space.continuous.any() else 1000 * (1 + vigour)
+def improve(evaluator: Evaluator, rng: np.random.Generator, memory: AutoMemory, bound: float) -> Findings:
+    """No design costs less than `bound`. It knows nothing of other rounds, so that they are independent."""
+    search, space = _Search(evaluator, rng, memory), evaluator.space
+    starts, converged = search.refine(memory.starts, memory.reach, tuning.START_ACCURACY)
+    basins = len(search.distinct(search.found[:1] + starts[converged]))
+    if not search.has_reached(bound):
+        relaxed = search.relax()
+        search.milp()
+        search.climb(memory.effort(discrete.CLIMBS))
+        if space.continuous.any():
+            rugged = basins > 1 or converged.mean() < 0.5
+            search.hop(patience=min(1 + memory.difficulty // 2, 4) * rugged)
+        else:
+            search.iterate_climbs()
+        paid = relaxed < np.inf and relaxed <= search.best + 1e-6 * abs(search.best)
+        memory.idle_relaxations = 0 if paid else min(memory.idle_relaxations + 1, 3)
+    best = search.found[:1]
+    near = np.abs(space.encode(starts.x) - space.encode(best.x)).max(axis=1) < tuning.SAME_PLACE
+    agree = near | (starts.cost <= best.cost + tuning.START_ACCURACY * np.abs(best.cost))
+    agreeing = int((agree & (starts.violation <= evaluator.feasibility)).sum())
+    return Findings(search.found, search.local_optima, basins, agreeing)
 
 
-class Improver:
-    """Searches one round's designs. It knows nothing of other rounds' optima, so rounds are independent."""
-
-    def __init__(self, evaluator: Evaluator, rng: np.random.Generator, memory: Memory) -> None:
-        self._evaluator, self._rng, self._memory, self._vigour = evaluator, rng, memory, memory.vigour
+class _Search:
+    def __init__(self, evaluator: Evaluator, rng: np.random.Generator, memory: AutoMemory) -> None:
+        self._evaluator, self._rng, self._memory = evaluator, rng, memory
         self._space, self._tolerance = evaluator.space, evaluator.feasibility
-        self._patterns = Patterns(evaluator, rng)
-        self._found = self._resting = Points.none(self._space.size)
+        self._neighbourhood = Neighbourhood(evaluator, rng)
+        self.found = self.local_optima = Points.none(self._space.size)
         self._climbed: set[bytes] = set()
 
-    def harvest(self) -> Harvest:
-        scouts, converged = self._refine(self._memory.scouts, self._memory.reach, 1e-8)
-        basins = len(self._distinct(self._found[:1] + scouts[converged]))
-        relaxed = self._relax()
-        self._leap()
-        self._climb(3 + self._vigour)
-        if self._space.continuous.any():
-            self._hop(patience=min(1 + self._vigour // 2, 4) if basins > 1 or converged.mean() < 0.5 else 0)
-        else:
-            self._kick_and_climb()
-        best, memory = self._found[:1], self._memory
-        paid = relaxed < np.inf and relaxed <= best.cost[0] + 1e-6 * abs(best.cost[0])
-        memory.idle_relaxations = 0 if paid else min(memory.idle_relaxations + 1, 3)
-        near = np.abs(self._space.encode(scouts.x) - self._space.encode(best.x)).max(axis=1) < 1e-3
-        agree = near | (scouts.cost <= best.cost + 1e-8 * np.abs(best.cost))
-        return Harvest(
-            self._found, self._resting, basins, int((agree & (scouts.violation <= self._tolerance)).sum())
-        )
+    @property
+    def best(self) -> float:
+        return float(self.found[:1].feasible(self._tolerance).cost.min(initial=np.inf))
 
-    def _best(self) -> float:
-        return float(self._found[:1].feasible(self._tolerance).cost.min(initial=np.inf))
+    def has_reached(self, bound: float) -> bool:
+        """Whether what is left to gain is nothing beside the bound, or beside the costs that were seen."""
+        costs = self.found.cost[np.isfinite(self.found.cost)]
+        scale = abs(bound) if bound else 1e-6 * np.ptp(costs) if len(costs) else 0.0
+        return bool(np.isfinite(bound) and self.best - bound <= tuning.START_ACCURACY * scale)
 
     def _add(self, points: Points) -> None:
-        self._found = without_spent_slack(self._evaluator, self._found + points)[:5000]
+        self.found = without_spent_slack(self._evaluator, self.found + points)[:_MOST_FOUND]
 
-    def _refine(self, x: Floats, reach: Floats | float, coarse: float) -> Refined:
+    def refine(self, x: Floats, reach: Floats | float, accuracy: float) -> Refined:
         # A finite target lets the batch judge its laggards by its own best.
-        effort = usual_effort(self._evaluator, reach, min(self._best(), 1e300))._replace(coarse=coarse)
+        effort = usual_effort(self._evaluator, reach, min(self.best, 1e300))._replace(coarse=accuracy)
         points, converged = refined = refine(self._evaluator, x, effort)
         self._add(points)
         if not self._space.discrete.any():
-            self._resting += points[converged].feasible(self._tolerance)
+            self.local_optima += points[converged].feasible(self._tolerance)
         return refined
 
-    def _distinct(self, found: Points) -> Points:
-        """Those that differ in value, best first."""
+    def distinct(self, found: Points) -> Points:
+        """Those that differ in value and in place, best first."""
         found = found[np.isfinite(found.cost)].ranked(self._tolerance)
-        if np.isfinite(self._best()):
+        if np.isfinite(self.best):
             found = found.feasible(self._tolerance)
         value = np.where(found.violation <= self._tolerance, found.cost, found.breach)
-        precision = max(1e-7, 30 * self._evaluator.record.noise)
-        floor = precision * np.abs(value) + 1e-3 * (value - value[:1]) + 1e-9 * (value[-1:] - value[:1])
-        moved = np.abs(np.diff(self._space.encode(found.x), axis=0, prepend=np.inf)).max(axis=1) > 1e-4
-        return found[(np.diff(value, prepend=-np.inf) > floor) & moved]
+        precision = max(10 * tuning.START_ACCURACY, 30 * self._evaluator.record.noise)
+        floor = precision * np.abs(value) + 10 * tuning.HOP_ACCURACY * (value - value[:1])
+        floor += 0.1 * tuning.START_ACCURACY * (value[-1:] - value[:1])
+        moves = np.abs(np.diff(self._space.encode(found.x), axis=0, prepend=np.inf)).max(axis=1)
+        return found[(np.diff(value, prepend=-np.inf) > floor) & (moves > 0.1 * tuning.SAME_PLACE)]
 
-    def _relax(self) -> float:
-        """The cost that relaxing the discrete variables reaches, if it beats the scouts'."""
-        memory, before = self._memory, self._best()
-        share = min(1 + self._vigour, 3) / 3**memory.idle_relaxations
-        nodes = int(min(150 * share, self._evaluator.spare / (100 * self._space.size)))
-        if nodes < 8 or self._evaluator.opaque or not self._space.discrete.any():
+    def _elite(self) -> Points:
+        return self.distinct(self.found)[: tuning.ELITE]
+
+    def relax(self) -> float:
+        """The cost that relaxing the discrete variables reaches, if it beats the starts'."""
+        evaluator, memory, before = self._evaluator, self._memory, self.best
+        share = min(1 + memory.difficulty, 3) / 3**memory.idle_relaxations
+        nodes = int(min(discrete.RELAXED_NODES * share, evaluator.spare / (100 * self._space.size)))
+        if nodes < discrete.LEAST_RELAXED_NODES or evaluator.opaque or not self._space.discrete.any():
             return np.inf
         roots = np.concatenate(
-            [self._found.x[:1], self._space.decode(self._rng.random((3, self._space.size)))]
+            [self.found.x[:1], self._space.decode(self._rng.random((3, self._space.size)))]
         )
-        self._refine(branch(self._evaluator, roots, before, nodes), 0.2, 1e-4)
-        return self._best() if self._best() < before else np.inf
+        self.refine(branch(evaluator, roots, before, nodes), tuning.RANDOM_REACH, tuning.HOP_ACCURACY)
+        return self.best if self.best < before else np.inf
 
-    def _leap(self) -> None:
-        memory, patterns, start = self._memory, self._patterns, self._found[:1]
-        affordable = self._evaluator.spare > 200 * patterns.size and not self._evaluator.opaque
-        if patterns.size <= 2 or not affordable or np.isinf(start.cost[0]):
+    def milp(self) -> None:
+        memory, neighbourhood, start = self._memory, self._neighbourhood, self.found[:1]
+        affordable = self._evaluator.spare > 200 * neighbourhood.size and not self._evaluator.opaque
+        if neighbourhood.size <= 2 or not affordable or np.isinf(start.cost[0]):
             return
-        if memory.idle_leaps >= 2 and self._rng.random() > 1 / memory.idle_leaps:
+        if memory.idle_milps >= 2 and self._rng.random() > 1 / memory.idle_milps:
             return
-        nodes = 300 * 4 ** min(memory.unfinished_leaps, 2)
-        end, seen, unfinished = leap(self._evaluator, patterns, start, memory.leapt, nodes)
-        memory.unfinished_leaps += unfinished
-        memory.idle_leaps = 0 if end is not start or unfinished else memory.idle_leaps + 1
-        if not unfinished or memory.unfinished_leaps > 2:
-            memory.leapt = np.concatenate([memory.leapt, end.x])
+        nodes = discrete.MILP_NODES[min(memory.unfinished_milps, len(discrete.MILP_NODES) - 1)]
+        end, seen, unfinished = milp_search(self._evaluator, neighbourhood, start, memory.milp_centres, nodes)
+        memory.unfinished_milps += unfinished
+        memory.idle_milps = 0 if end is not start or unfinished else memory.idle_milps + 1
+        if not unfinished or memory.unfinished_milps >= len(discrete.MILP_NODES):
+            memory.milp_centres = np.concatenate([memory.milp_centres, end.x])
         self._add(seen)
 
-    def _climb(self, count: int) -> None:
+    def climb(self, count: int) -> None:
         """Search the discrete neighbours of the best designs, most deeply for the very best."""
-        if not self._patterns.size:
+        neighbourhood, difficulty = self._neighbourhood, self._memory.difficulty
+        if not neighbourhood.size:
             return
         mixed = self._space.continuous.any()
-        starts = self._distinct(self._found)[:200]
-        starts = starts[first_rows(self._patterns.of(starts.x))][: min(count, 2) if mixed else 2 * count]
+        starts = self.distinct(self.found)[: discrete.MOST_SEEN]
+        starts = starts[first_rows(neighbourhood.of(starts.x))][: min(count, 2) if mixed else 2 * count]
         for row in range(len(starts)):
             start = starts[[row]]
-            if self._patterns.of(start.x).tobytes() in self._climbed:
+            if neighbourhood.of(start.x).tobytes() in self._climbed:
                 continue
-            deepest = 3 if row == 0 and (self._vigour or not mixed) else 2
-            end, seen = self._patterns.climb(start, pattern_breadth(self._evaluator, self._vigour), deepest)
-            self._climbed.add(self._patterns.of(end.x).tobytes())
+            deepest = 3 if row == 0 and (difficulty or not mixed) else 2
+            end, seen = neighbourhood.climb(start, breadth(self._evaluator, difficulty), deepest)
+            self._climbed.add(neighbourhood.of(end.x).tobytes())
             self._add(seen)
-            self._resting += end.feasible(self._tolerance)
+            self.local_optima += end.feasible(self._tolerance)
 
-    def _kick_and_climb(self) -> None:
+    def iterate_climbs(self) -> None:
+        """Iterated local search (Lourenço, Martin and Stützle, 2003)."""
         evaluator = self._evaluator
-        for _ in range(int(min(2 + 6 * min(self._vigour, 6), evaluator.spare / 10_000))):
-            elite = self._distinct(self._found)[:_ELITE]
-            if not len(elite):
+        for _ in range(
+            int(min(self._memory.effort(discrete.RESTARTS), evaluator.spare / tuning.FULL_BUDGET))
+        ):
+            if not len(elite := self._elite()):
                 return
-            kicked = evaluator(kicks(self._space, self._rng, elite.x, 4))
-            for row in np.flatnonzero(np.isfinite(kicked.cost))[:1]:
-                end, _ = self._patterns.climb(kicked[[row]], pattern_breadth(evaluator, 0), 3)
+            moved = evaluator(perturbed(self._space, self._rng, elite.x, 4))
+            for row in np.flatnonzero(np.isfinite(moved.cost))[:1]:
+                end, _ = self._neighbourhood.climb(moved[[row]], breadth(evaluator, 0), 3)
                 self._add(end)
-                self._resting += end.feasible(self._tolerance)
+                self.local_optima += end.feasible(self._tolerance)
 
-    def _hop(self, patience: int) -> None:
-        """Scan and kick the best designs until that has failed `patience` times running."""
-        evaluator, misses = self._evaluator, 0
-        affordable = evaluator.spare / (100 * (self._space.size + 1))
-        count = int(
-            max(
-                2, min(16 + 8 * self._vigour + self._space.size // 2, 60, affordable, 2000 / self._space.size)
+    def hop(self, patience: int) -> None:
+        """Scan and perturb the best designs until that has failed `patience` times running."""
+        evaluator, size, misses = self._evaluator, self._space.size, 0
+        most = min(tuning.MOST_HOPS, tuning.HOP_ELEMENTS / size, evaluator.spare / (100 * (size + 1)))
+        count = int(max(2, min(self._memory.effort(tuning.HOPS) + size // 2, most)))
+        elite, began = self._elite(), evaluator.tally.work
+        for _ in range(tuning.MOST_HOP_BATCHES if len(elite) else 0):
+            dips, spacing = (
+                (elite.x[:0], 1.0)
+                if misses
+                else scan_axes(evaluator, self._rng, elite[:1], count, rugged=patience > 0)
             )
-        )
-        elite, began = self._distinct(self._found)[:_ELITE], evaluator.tally.work
-        for _ in range(_MOST_HOPS if len(elite) else 0):
-            dips, spacing = (elite.x[:0], 1.0) if misses else scan(evaluator, self._rng, elite[:1], count)
-            kicked = kicks(self._space, self._rng, elite.x, count) if patience else elite.x[:0]
-            if not len(dips) + len(kicked):
+            hops = perturbed(self._space, self._rng, elite.x, count) if patience else elite.x[:0]
+            if not len(dips) + len(hops):
                 return
-            reach = np.repeat([spacing / 2, 0.05], [len(dips), len(kicked)])
-            self._refine(np.concatenate([dips, kicked]), reach, 1e-4)
-            before, elite = elite, self._distinct(self._found)[:_ELITE]
+            reach = np.repeat([spacing / 2, tuning.GIVEN_REACH], [len(dips), len(hops)])
+            self.refine(np.concatenate([dips, hops]), reach, tuning.HOP_ACCURACY)
+            before, elite = elite, self._elite()
             misses = 0 if self._has_gained(before, elite[:1]) else misses + 1
             if not misses:
                 patience = max(patience, 1)
-                self._climb(1)
-                elite = self._distinct(self._found)[:_ELITE]
-            if misses >= max(patience, 1) or evaluator.tally.work > began + _MOST_HOP_WORK:
+                self.climb(1)
+                elite = self._elite()
+            if misses >= max(patience, 1) or evaluator.tally.work > began + tuning.MOST_HOP_WORK:
                 return
 
     def _has_gained(self, before: Points, now: Points) -> bool:
         if now.violation[0] > self._tolerance:
             return bool(now.breach[0] < 0.9 * before.breach[0])
-        gap = np.abs(self._space.encode(now.x) - self._space.encode(before.x[:1])).max()
-        precision = max(1e-9, 10 * self._evaluator.record.noise)
+        apart = np.abs(self._space.encode(now.x) - self._space.encode(before.x[:1])).max()
+        precision = max(0.1 * tuning.START_ACCURACY, 10 * self._evaluator.record.noise)
         worth = precision * (abs(before.cost[0]) + np.ptp(before.cost))
-        return bool(now.beats(before[:1], self._tolerance, worth)[0] and gap > 1e-5)
+        return bool(now.beats(before[:1], self._tolerance, worth)[0] and apart > 0.01 * tuning.SAME_PLACE)

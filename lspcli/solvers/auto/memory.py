@@ -5,33 +5,38 @@ from dataclasses import dataclass
 import numpy as np
 
 from lspcli.model.arrays import Floats
+from lspcli.solvers.auto.tuning import MOST_DIFFICULTY
 from lspcli.solvers.points import Points
 
 
 @dataclass
-class Memory:
-    """`scouts` wait to be refined at the end of the round, each with its first step in `reach`."""
+class AutoMemory:
+    """`starts` wait to be refined at the end of the round, each with its first step in `reach`."""
 
-    scouts: Floats
+    starts: Floats
     reach: Floats
-    leapt: Floats
-    """Designs from which a leap is known to lead nowhere."""
-    starts: Points
+    milp_centres: Floats
+    """Designs around which the MILP search is known to find nothing."""
+    given: Points
+    """The user's own designs."""
     keep: int = 0
     cuts: int = 0
-    vigour: int = 0
-    """How many rounds have shown the problem to be hard."""
+    difficulty: int = 0
     idle_relaxations: int = 0
     """How many times running relaxing the discrete variables has led nowhere."""
-    idle_leaps: int = 0
-    unfinished_leaps: int = 0
-    """How many leaps ran out of nodes. Each gives the next one more."""
+    idle_milps: int = 0
+    unfinished_milps: int = 0
+    """How many ran out of nodes. Each gives the next one more."""
     work_at_last_gain: float = 0.0
 
     @classmethod
-    def fresh(cls, size: int) -> "Memory":
+    def fresh(cls, size: int) -> "AutoMemory":
         return cls(np.empty((0, size)), np.empty(0), np.empty((0, size)), Points.none(size))
 
-    def enlist(self, x: Floats, reach: Floats | float) -> None:
-        self.scouts = np.concatenate([self.scouts, x])
+    def add_starts(self, x: Floats, reach: Floats | float) -> None:
+        self.starts = np.concatenate([self.starts, x])
         self.reach = np.concatenate([self.reach, np.broadcast_to(reach, len(x))])
+
+    def effort(self, pair: tuple[int, int]) -> int:
+        """A base, and what each step of difficulty adds."""
+        return pair[0] + pair[1] * min(self.difficulty, MOST_DIFFICULTY)

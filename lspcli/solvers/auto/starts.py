@@ -1,11 +1,12 @@
-"""Choose the designs worth refining: those far from any better one are likely in a basin of their own."""
+"""Choose starts by nearest-better clustering (Preuss, 2010): far from any better design is a new basin."""
 
 import numpy as np
 
 from lspcli.model.arrays import Floats, Ints
+from lspcli.solvers.auto.tuning import BASIN_SHARE, RANDOM_REACH
 from lspcli.solvers.points import distances
 
-_PIECE = 500
+_PIECE, _MOST_COMPARED = 500, 4000
 
 
 def nearest_better(unit: Floats, visited: Floats) -> Floats:
@@ -21,11 +22,11 @@ def nearest_better(unit: Floats, visited: Floats) -> Floats:
     return np.sqrt(gaps)
 
 
-def choose_scouts(unit: Floats, visited: Floats, count: int) -> tuple[Ints, Floats]:
+def choose_starts(unit: Floats, visited: Floats, count: int) -> tuple[Ints, Floats]:
     """Rows of `unit`, which is ordered best first, and a first step for each that stays in its basin."""
-    unit = unit[:4000]
+    unit = unit[:_MOST_COMPARED]
     gaps = nearest_better(unit, visited)
-    # Between equally lonely designs, the better one is the more promising.
+    # Between equally remote designs, the better one is the more promising.
     rows = np.argsort(-gaps * np.linspace(1.0, 0.5, len(unit)), kind="stable")[:count]
     rows = rows[gaps[rows] > 1e-7]
-    return rows, np.clip(0.2 * gaps[rows], 1e-4, 0.2)
+    return rows, np.clip(BASIN_SHARE * gaps[rows], 1e-4, RANDOM_REACH)

@@ -2,45 +2,43 @@
 
 import numpy as np
 
+from lspcli.solvers.auto import tuning
+from lspcli.solvers.auto.memory import AutoMemory
 from lspcli.solvers.state import State
-
-# In the evaluator's units of work, which are roughly seconds.
-_PATIENCE = 6.0
-_MOST_WORK = 17.0
-_MOST_ROUNDS = 60
 
 
 def is_finished(state: State, most_optima: int, basins: int) -> bool:
-    """`basins` counts the different values at which the last round's scouts ended."""
-    archive, memory, work = state.archive, state.memory, state.tally.work
+    """`basins` counts the different values at which the last round's starts ended."""
+    archive, memory, work = state.archive, state.remembered(AutoMemory), state.tally.work
     hits, optima = state.rounds_at_best(), len(archive.optima())
-    scouts, agreeing = state.starts, state.starts_at_best
-    # Where scouts reach the best by themselves, they are many independent trials, and few rounds will do.
-    if optima == 1 and hits == len(state.round_bests):
-        if agreeing >= max(12, 0.5 * scouts) and basins <= 3:
-            return True
-        if hits >= 2 and agreeing >= max(6, 0.15 * scouts):
-            return True
+
+    def agreed(least: int, share: float) -> bool:
+        return state.starts_at_best >= max(least, share * state.starts)
+
+    # Where starts reach the best by themselves, they are many independent trials, and few rounds will do.
+    unanimous = optima == 1 and hits == len(state.round_bests)
+    if unanimous and (
+        (agreed(*tuning.ONE_ROUND) and basins <= 3) or (hits >= 2 and agreed(*tuning.TWO_ROUNDS))
+    ):
+        return True
     if not optima and state.bound and state.bound.cost == np.inf:
         return True
     if state.round < 2:
         return False
     quiet = state.round - state.last_new_optimum
-    if state.round >= _MOST_ROUNDS or (work > _MOST_WORK and quiet) or work > 1.5 * _MOST_WORK:
+    if state.round >= tuning.MOST_ROUNDS or work > tuning.MOST_WORK * (1 if quiet else 1.5):
         return True
-    if not len(archive.ties):
-        return state.round >= 20 or work > (1.0 if state.round >= 8 else _PATIENCE)
+    if not optima:
+        enough, most = tuning.INFEASIBLE_ROUNDS
+        return state.round >= most or work > (1.0 if state.round >= enough else tuning.PATIENCE)
     ridge = np.bincount(archive.group).max() > 3
-    if (
-        optima > 1
-        and not ridge
-        and optima < most_optima
-        and quiet < 2 + (state.last_new_optimum > 1) + (optima > 20)
-    ):
+    if 1 < optima < most_optima and not ridge and quiet < 2 + (state.last_new_optimum > 1) + (optima > 20):
         return False
-    if memory.vigour == 0:
+    if memory.difficulty == 0:
         return hits >= 2 or state.round >= 4
+    if hits >= 2 and state.bound and archive.best <= state.bound.cost + archive.tolerance:
+        return True
     # The rarer the best value is among the rounds, the likelier that a rarer and better one exists.
     if hits >= 3 + min(state.round - hits, 3):
         return True
-    return quiet >= 4 and work - memory.work_at_last_gain > _PATIENCE
+    return quiet >= 4 and work - memory.work_at_last_gain > tuning.PATIENCE

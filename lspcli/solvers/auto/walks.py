@@ -1,16 +1,19 @@
-"""Refill an acceptance set by random walks that stay under the level."""
+"""Refill an acceptance set by random walks that stay under the level, as in nested sampling (Skilling, 2006).
+
+Most steps are differences between survivors, as in differential evolution (Storn and Price, 1997).
+"""
 
 import numpy as np
 
 from lspcli.model.arrays import Floats, Ints, Mask
 from lspcli.model.variables import Space
+from lspcli.solvers.auto.tuning import WALK_EXCHANGES, WALK_MIX, WALK_VIOLATION
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.repair import repair
+from lspcli.solvers.mixtures import kinds
 from lspcli.solvers.points import Points, distances
 from lspcli.solvers.state import Level
 
-# Walks need only stay close to the equalities; refining meets them to rounding.
-_BAND = 1e-7
 _NEIGHBOURS = 4
 
 
@@ -18,9 +21,9 @@ def needs_repair(evaluator: Evaluator) -> bool:
     return bool(evaluator.model.equality.any() and evaluator.space.continuous.any())
 
 
-def band(evaluator: Evaluator) -> float:
+def walk_tolerance(evaluator: Evaluator) -> float:
     """The violation that a walk counts as feasible."""
-    return _BAND if needs_repair(evaluator) else evaluator.strict
+    return WALK_VIOLATION if needs_repair(evaluator) else evaluator.strict
 
 
 def under(points: Points, level: Level, tolerance: float) -> Mask:
@@ -33,10 +36,10 @@ def walk(
     evaluator: Evaluator, rng: np.random.Generator, survivors: Points, level: Level, keep: int, steps: int
 ) -> Points:
     """`keep` designs under the level. The first survivor moves only to a better place."""
-    space, tolerance = evaluator.space, band(evaluator)
+    space, tolerance = evaluator.space, walk_tolerance(evaluator)
     parents = np.arange(keep) % len(survivors)
     pool = space.encode(survivors.x)
-    moves = _Moves(space, rng, pool, parents)
+    moves = Proposals(space, rng, pool, parents)
     points, unit = survivors[parents], pool[parents]
     for _ in range(steps):
         proposed = moves(unit)
@@ -57,8 +60,12 @@ def walk(
     return points
 
 
-class _Moves:
-    """Proposals that take their scale and direction from the survivors, `pool`."""
+class Proposals:
+    """Proposals that take their scale and direction from the survivors, `pool`.
+
+    A step is a difference between two that are nearby, or any two, scaled or whole; or a draw in their
+    cuboid; or it changes only one or two variables, which are redrawn, crossed, or take part of a difference.
+    """
 
     def __init__(self, space: Space, rng: np.random.Generator, pool: Floats, parents: Ints) -> None:
         self._space, self._rng, self._pool = space, rng, pool
@@ -72,13 +79,13 @@ class _Moves:
     def __call__(self, unit: Floats) -> Floats:
         rng, pool, (count, size) = self._rng, self._pool, unit.shape
         everyone = np.arange(count)
-        kind, chance, toss = rng.random((3, count, 1))
+        kind, (chance, toss) = kinds(rng, WALK_MIX, count), rng.random((2, count, 1))
         a, b = rng.integers(len(pool), size=(2, count))
-        local = kind[:, 0] < 0.15
+        local = kind["nearby"][:, 0]
         near = self._near[everyone, rng.integers(self._near.shape[1], size=(2, count))]
         a, b = np.where(local, near[0], a), np.where(local, near[1], b)
         # A whole difference hops between equal basins, and keeps a fixed total of integers.
-        scale = np.where(kind > 0.42, 1.0, np.where(local[:, None], 1.5, 1.0) * 10 ** -(1.2 * chance))
+        scale = np.where(kind["nearby"] | kind["scaled"], (1 + kind["nearby"] / 2) * 16**-chance, 1.0)
         difference = unit + scale * (pool[a] - pool[b])
 
         draws = rng.random((count, size))
@@ -88,11 +95,19 @@ class _Moves:
         few[everyone, picked[0]] = True
         few[everyone, picked[1]] |= toss[:, 0] < 0.4
         donor = np.where(
-            kind < 0.72, np.where(chance < 0.5, draws, boxed), np.where(kind < 0.84, pool[a], difference)
+            kind["redrawn"],
+            np.where(chance < 0.5, draws, boxed),
+            np.where(kind["crossed"], pool[a], difference),
         )
-        new = np.where(kind < 0.52, difference, np.where(kind < 0.57, boxed, np.where(few, donor, unit)))
+        new = np.where(
+            kind["nearby"] | kind["scaled"] | kind["whole"],
+            difference,
+            np.where(kind["cuboid"], boxed, np.where(few, donor, unit)),
+        )
         if len(self._discrete):
-            rows = np.flatnonzero(kind[:, 0] > 0.88)
+            rows = np.flatnonzero(
+                kind["part"][:, 0] & (rng.random(count) < WALK_EXCHANGES / WALK_MIX["part"])
+            )
             up, down = self._discrete[rng.integers(len(self._discrete), size=(2, len(rows)))]
             new[rows] = unit[rows]
             new[rows, up] += (chance[rows, 0] < 0.85) * self._space.cell_width[up]

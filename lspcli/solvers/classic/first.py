@@ -23,7 +23,7 @@ _ANY_DEFINED = Relaxation(math.inf)
 def first_cluster(
     problem: Problem, options: Options, sampler: Sampler, state: State, starts: Points
 ) -> Cluster:
-    memory: ClassicMemory = state.memory
+    memory = state.remembered(ClassicMemory)
     feasibility, keep = options.feasibility, keep_after(options, problem.space, 0)
     bounds = Region(memory.current.low, memory.current.high)
 

@@ -42,12 +42,12 @@ class Classic:
         if len(known):
             guesses = space.decode(state.rng.random(known.shape))
             starts = self._evaluator(np.where(np.isnan(known), guesses, known))
-            state.memory.nf += len(starts)
+            state.remembered(ClassicMemory).nf += len(starts)
         cluster = first_cluster(self._problem, self._options, self._sampler, state, starts)
         self._adopt(state, self._staged(cluster))
 
     def settled(self, state: State) -> bool:
-        cluster: Cluster = state.memory.current
+        cluster = state.remembered(ClassicMemory).current
         values = self._values(cluster)
         if cluster.ending or is_flat(cluster, values):
             return True
@@ -58,7 +58,7 @@ class Classic:
         return bool(breach.min() == 0 or np.ptp(breach) < _STRANDED * breach.min())
 
     def cut(self, state: State) -> None:
-        memory: ClassicMemory = state.memory
+        memory = state.remembered(ClassicMemory)
         options, cluster = self._options, memory.current
         points = cluster.points[np.argsort(self._values(cluster), kind="stable")]
         unit = self._space.encode(points.x)
@@ -91,7 +91,7 @@ class Classic:
         )
 
     def refill(self, state: State) -> None:
-        cluster: Cluster = state.memory.current
+        cluster = state.remembered(ClassicMemory).current
         region = self._region
         missing = max(0, keep_after(self._options, self._space, cluster.cuts) - len(cluster.points))
         new, share = self._sampler.gather(
@@ -104,7 +104,7 @@ class Classic:
         self._adopt(state, self._staged(cluster))
 
     def conclude(self, state: State) -> None:
-        memory: ClassicMemory = state.memory
+        memory = state.remembered(ClassicMemory)
         cluster = memory.current
         if not cluster.ending and not len(cluster.points.feasible(self.tolerance)):
             cluster = replace(cluster, ending="stranded")
@@ -155,6 +155,6 @@ class Classic:
         return replace(cluster, stages=(*cluster.stages, stage))
 
     def _adopt(self, state: State, cluster: Cluster) -> None:
-        memory: ClassicMemory = state.memory
+        memory = state.remembered(ClassicMemory)
         memory.current, state.points, state.level = cluster, cluster.points, Level(0.0, cluster.level)
         state.clusters = len(memory.finished) + 1 + len(memory.waiting)

@@ -62,10 +62,15 @@ class Sampler:
             admitted = (points.shortfall(feasibility) <= relaxation.slack) & np.isfinite(points.cost)
             # Without a level there is nothing to test, and the caller counts the values that it uses.
             if level == math.inf:
-                state.memory.nf += len(points)
+                state.remembered(ClassicMemory).nf += len(points)
                 found += points[admitted]
                 continue
-            self._count(state.memory, len(points), int(admitted.sum()), int((points.cost <= level).sum()))
+            self._count(
+                state.remembered(ClassicMemory),
+                len(points),
+                int(admitted.sum()),
+                int((points.cost <= level).sum()),
+            )
             found += points[admitted & (penalised(points, relaxation, feasibility) <= level)]
         return Catch(found[:count], max(len(found), 1) / draws if draws else share)
 

@@ -1,4 +1,4 @@
-"""Let the discrete variables run between their values, and branch on those that end up in between.
+"""Nonlinear branch and bound (Gupta and Ravindran, 1985), over relaxed discrete variables.
 
 The relaxed problems are solved only locally, so this proposes designs and proves nothing.
 """
@@ -7,13 +7,13 @@ import numpy as np
 
 from lspcli.model.arrays import Floats
 from lspcli.reductions import smooth_form
+from lspcli.solvers.discrete.tuning import NODES_AT_ONCE
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.frame import Frame
 from lspcli.solvers.local.refine import in_pieces
 from lspcli.solvers.local.sqp import Effort, Outcome
 from lspcli.solvers.points import first_rows
 
-_WIDTH = 24
 _WHOLE = 1e-5
 
 
@@ -32,8 +32,8 @@ def branch(evaluator: Evaluator, roots: Floats, incumbent: float, nodes: int) ->
         by_cost = np.argsort(pending[:, -2], kind="stable").argsort()
         by_depth = np.lexsort((pending[:, -2], -pending[:, -1])).argsort()
         order = np.argsort(np.minimum(by_cost * (1 if whole else 3), by_depth), kind="stable")
-        taken, pending = pending[order[:_WIDTH]], pending[order[_WIDTH:]]
-        nodes -= max(len(taken), _WIDTH // 3)
+        taken, pending = pending[order[:NODES_AT_ONCE]], pending[order[NODES_AT_ONCE:]]
+        nodes -= max(len(taken), NODES_AT_ONCE // 3)
         low, high = taken[:, size : 2 * size], taken[:, 2 * size : 3 * size]
         outcome = Outcome.before(np.clip(taken[:, :size], low, high))
         in_pieces(frame, outcome, Effort(25 + frame.size, 0.5, incumbent, coarse=1e-3), (low, high))
@@ -59,5 +59,5 @@ def branch(evaluator: Evaluator, roots: Floats, incumbent: float, nodes: int) ->
         pending = pending[first_rows(pending[:, size : 3 * size])]
         pending = pending[pending[:, -2] < incumbent]
     leaves = np.concatenate([np.empty((0, 1 + space.size)), *whole])
-    found = np.concatenate([leaves[np.argsort(leaves[:, 0])][:_WIDTH], *rounded[::-1]])[:, 1:]
-    return found[first_rows(found[:, space.discrete])][: 2 * _WIDTH]
+    found = np.concatenate([leaves[np.argsort(leaves[:, 0])][:NODES_AT_ONCE], *rounded[::-1]])[:, 1:]
+    return found[first_rows(found[:, space.discrete])][: 2 * NODES_AT_ONCE]

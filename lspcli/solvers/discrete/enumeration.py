@@ -4,25 +4,26 @@ import math
 
 import numpy as np
 
+from lspcli.solvers.discrete.tuning import MOST_ENUMERATED, MOST_ENUMERATED_WITH_CODE
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.points import Points
 
-# Designs times their variables and constraints: about a second's work.
-_MOST_ELEMENTS = 3e7
 _BATCH = 20_000
 
 
 def is_small(evaluator: Evaluator) -> bool:
     space = evaluator.space
-    if space.continuous.any():
+    if space.continuous.any() or space.wide.any():
         return False
     designs = math.prod(space.count.tolist())
     width = space.size + len(evaluator.model.equality)
-    affordable = designs <= evaluator.meter.remaining / 2 and (designs <= 1000 or not evaluator.opaque)
-    return designs == 1 or (affordable and designs * width <= _MOST_ELEMENTS)
+    affordable = designs <= evaluator.meter.remaining / 2 and (
+        designs <= MOST_ENUMERATED_WITH_CODE or not evaluator.opaque
+    )
+    return designs == 1 or (affordable and designs * width <= MOST_ENUMERATED)
 
 
-def census(evaluator: Evaluator, keep: int) -> Points:
+def enumerate_all(evaluator: Evaluator, keep: int) -> Points:
     """The best `keep` of all designs."""
     space, tolerance = evaluator.space, evaluator.feasibility
     counts = space.count.astype(np.int64)

@@ -1,8 +1,8 @@
-"""Advice on many discrete changes at once, from a mixed-integer linear model around one design.
+"""A mixed-integer linear model of the problem around one design.
 
 The model adds up the measured effect of each single change, is linear in the continuous variables, and
 lets a change alter their slopes. That is exact for fees, either-or conditions and separable costs, and
-elsewhere only a guess: whatever it advises is refined and judged like any other design.
+elsewhere only a guess: whatever it proposes is refined and judged like any other design.
 """
 
 from typing import NamedTuple
@@ -12,13 +12,11 @@ import numpy as np
 from lspcli.model.arrays import Floats, Ints
 from lspcli.reductions import smooth_form
 from lspcli.solvers.discrete.linear_program import LinearProgram
+from lspcli.solvers.discrete.tuning import GUESS_NODES, MOST_MOVES, MOST_PRODUCTS
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.frame import HUGE, Frame
 from lspcli.solvers.local.steps import Layout
 
-_MOST_MOVES = 1500
-_MOST_PRODUCTS = 600
-_GUESS_NODES = 60
 _MOST_SLOPES = 3_000_000
 _TANGENTS = np.array([0.05, 0.2, 0.5, 1.0, 2.0, 5.0])
 
@@ -32,7 +30,7 @@ class Moves(NamedTuple):
     high: Floats
 
 
-class Advice(NamedTuple):
+class Solutions(NamedTuple):
     """Designs, and the change of pattern that goes with each. If `unfinished`, more nodes might do better."""
 
     x: Floats
@@ -40,13 +38,13 @@ class Advice(NamedTuple):
     unfinished: bool
 
 
-def advise(
+def solve_linear_model(
     evaluator: Evaluator, inputs: Floats, moves: Moves, reach: float, must_gain: bool, nodes: int
-) -> Advice:
+) -> Solutions:
     """The first row of `inputs` is the design, and the others are that design after each of the `moves`."""
     space, form = evaluator.space, smooth_form(evaluator.model)
-    nothing = Advice(np.empty((0, space.size)), np.empty((0, len(moves.low))), False)
-    shortest = np.sort(np.argsort(np.abs(moves.by), kind="stable")[:_MOST_MOVES])
+    nothing = Solutions(np.empty((0, space.size)), np.empty((0, len(moves.low))), False)
+    shortest = np.sort(np.argsort(np.abs(moves.by), kind="stable")[:MOST_MOVES])
     inputs, moves = (
         inputs[np.append(0, 1 + shortest)],
         moves._replace(where=moves.where[shortest], by=moves.by[shortest]),
@@ -72,15 +70,15 @@ def advise(
 
     program = LinearProgram()
     steps = program.add_columns(low, high)
-    twists = slopes[1:] - slopes[0]
-    twists[np.abs(twists) <= 1e-5 * np.abs(slopes).max(axis=(0, 2), initial=0.0)[:, None]] = 0.0
+    interactions = slopes[1:] - slopes[0]
+    interactions[np.abs(interactions) <= 1e-5 * np.abs(slopes).max(axis=(0, 2), initial=0.0)[:, None]] = 0.0
     faithful = len(slopes) > 1 or not frame.size
-    if twists.any(axis=2).sum() > _MOST_PRODUCTS:
+    if interactions.any(axis=2).sum() > MOST_PRODUCTS:
         faithful = False
-        twists = twists[:0]
-    columns, effects, changes = _choices(program, moves, out[1:] - out[0], twists.any(axis=(1, 2)))
+        interactions = interactions[:0]
+    columns, effects, changes = _choices(program, moves, out[1:] - out[0], interactions.any(axis=(1, 2)))
     terms = [(steps, slopes[0]), (columns[columns >= 0], effects[columns >= 0].T)]
-    terms.append(_products(program, steps, low, high, columns, twists))
+    terms.append(_products(program, steps, low, high, columns, interactions))
     linear = np.zeros((out.shape[1], program.size))
     for used, coefficients in terms:
         linear[:, used] = coefficients
@@ -92,17 +90,17 @@ def advise(
     missed = frame(frame.inputs(inputs[:1], (place[0] + probe * span)[None]))[0] - out[0] - expected
     true = faithful and bool((np.abs(missed) <= 1e-4 * (np.abs(slopes[0]) @ np.abs(probe))).all())
     solutions, work, finished = program.solve(
-        nodes if true else min(nodes, _GUESS_NODES), evaluator.meter.seconds_left()
+        nodes if true else min(nodes, GUESS_NODES), evaluator.meter.seconds_left()
     )
     evaluator.tally.work += work
     moved = place[0] + np.clip(solutions[:, steps], low, high) * span
     x = frame.inputs(inputs[:1].repeat(len(solutions), axis=0), moved)[:, : space.size]
     chosen = np.rint(solutions[:, columns[columns >= 0]]) @ changes[columns >= 0]
-    return Advice(np.clip(x, space.least, space.most), chosen, true and not finished)
+    return Solutions(np.clip(x, space.least, space.most), chosen, true and not finished)
 
 
 def _choices(
-    program: LinearProgram, moves: Moves, effects: Floats, twisted: np.ndarray
+    program: LinearProgram, moves: Moves, effects: Floats, interacting: np.ndarray
 ) -> tuple[Ints, Floats, Floats]:
     """A column for each move (-1 for none), with its effect on the outputs and on the pattern.
 
@@ -115,7 +113,7 @@ def _choices(
         rows = np.flatnonzero(moves.where == element)
         rates = effects[rows] / moves.by[rows, None]
         steady = len(rows) > 2 and np.allclose(rates, rates[0], rtol=1e-8, atol=0)
-        if steady and not (len(twisted) and twisted[rows].any()):
+        if steady and not (len(interacting) and interacting[rows].any()):
             columns[rows[0]] = program.add_columns(moves.low[[element]], moves.high[[element]], whole=True)[0]
             effects[rows[0]], changes[rows[0], element] = rates[0], 1.0
         else:
@@ -125,30 +123,30 @@ def _choices(
 
 
 def _products(
-    program: LinearProgram, steps: Ints, low: Floats, high: Floats, columns: Ints, twists: Floats
+    program: LinearProgram, steps: Ints, low: Floats, high: Floats, columns: Ints, interactions: Floats
 ) -> tuple[Ints, Floats]:
     """A column for each product of a move's binary and a linear function of the continuous steps."""
     made: dict[bytes, int] = {}
-    pairs = np.argwhere(twists.any(axis=2))
-    effects = np.zeros((twists.shape[1], len(pairs)))
+    pairs = np.argwhere(interactions.any(axis=2))
+    effects = np.zeros((interactions.shape[1], len(pairs)))
     products: list[int] = []
     for move, output in pairs:
-        twist = twists[move, output]
-        size = twist[np.abs(twist).argmax()]
-        twist = twist / size
-        key = columns[move].tobytes() + (np.round(twist, 5) + 0.0).tobytes()
+        interaction = interactions[move, output]
+        size = interaction[np.abs(interaction).argmax()]
+        interaction = interaction / size
+        key = columns[move].tobytes() + (np.round(interaction, 5) + 0.0).tobytes()
         if key not in made:
             least, most = (
-                np.minimum(twist * low, twist * high).sum(),
-                np.maximum(twist * low, twist * high).sum(),
+                np.minimum(interaction * low, interaction * high).sum(),
+                np.maximum(interaction * low, interaction * high).sum(),
             )
             made[key] = len(products)
             products.append(program.add_columns(np.array([least]), np.array([most]))[0])
             pair = np.array([products[-1], columns[move]])
             program.add_row(pair, np.array([1.0, -most]), -np.inf, 0.0)
             program.add_row(pair, np.array([1.0, -least]), 0.0, np.inf)
-            program.add_row(np.append(pair, steps), np.append([1.0, -least], -twist), -np.inf, -least)
-            program.add_row(np.append(pair, steps), np.append([1.0, -most], -twist), -most, np.inf)
+            program.add_row(np.append(pair, steps), np.append([1.0, -least], -interaction), -np.inf, -least)
+            program.add_row(np.append(pair, steps), np.append([1.0, -most], -interaction), -most, np.inf)
         effects[output, made[key]] += size
     return np.array(products, dtype=np.intp), effects[:, : len(products)]
 

@@ -1,4 +1,4 @@
-"""Local search over discrete variables, and over the branches of steps and conditions.
+"""Variable neighbourhood descent (Mladenović and Hansen, 1997) over discrete variables and branches.
 
 A *pattern* is the cell of each discrete variable, followed by each switch of the smooth form.
 """
@@ -8,16 +8,27 @@ import numpy as np
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.problem import breaches
 from lspcli.reductions import smooth_form
+from lspcli.solvers.discrete.tuning import (
+    ALL_VALUES_UP_TO,
+    MIXED_BREADTH,
+    MOST_SEEN,
+    PURE_BREADTH,
+    SMALL_CHANGES,
+    STRIDES,
+)
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.refine import refine_inputs, usual_effort
 from lspcli.solvers.points import Points, first_rows, row_keys
 
-_ALL_VALUES_UP_TO = 16
 _PROBES = 6
-_STRIDES = np.array([1, 2, 3, 5, 8, 16, 40, 100, 1000])
 
 
-class Patterns:
+def breadth(evaluator: Evaluator, difficulty: int) -> int:
+    base, more = MIXED_BREADTH if evaluator.space.continuous.any() else PURE_BREADTH
+    return base + more * difficulty
+
+
+class Neighbourhood:
     def __init__(self, evaluator: Evaluator, rng: np.random.Generator) -> None:
         self._evaluator, self._rng = evaluator, rng
         space = self._space = evaluator.space
@@ -45,10 +56,10 @@ class Patterns:
 
     def _singles(self, pattern: Floats) -> tuple[Ints, Floats]:
         """The changes of one element: where, and by how much."""
-        strides = np.union1d(np.arange(1, _ALL_VALUES_UP_TO), _STRIDES)
+        strides = np.union1d(np.arange(1, ALL_VALUES_UP_TO), STRIDES)
         by = np.concatenate([strides, -strides])
         new = pattern[:, None] + by
-        wanted = (self.high - self.low < _ALL_VALUES_UP_TO)[:, None] | np.isin(np.abs(by), _STRIDES)
+        wanted = (self.high - self.low < ALL_VALUES_UP_TO)[:, None] | np.isin(np.abs(by), STRIDES)
         where, which = np.nonzero(wanted & (new >= self.low[:, None]) & (new <= self.high[:, None]))
         return where, by[which].astype(np.float64)
 
@@ -57,7 +68,7 @@ class Patterns:
         if changes == 2 and len(where) ** 2 <= 2 * count:
             picks = np.array(np.triu_indices(len(where), 1))
         else:
-            odds = np.cumsum(np.abs(by) ** -1.5)
+            odds = np.cumsum(np.abs(by) ** -SMALL_CHANGES)
             picks = np.searchsorted(odds, self._rng.random((changes, count)) * odds[-1])
         return changed(pattern, where[picks], by[picks])
 
@@ -78,17 +89,17 @@ class Patterns:
         count = int(max(4, min(count, self._evaluator.spare / 10)))
         if self._mixed:
             count = int(max(4, min(count, self._evaluator.spare / (50 * self._space.size))))
-        breadth = 20 * count if self._mixed else count
+        drawn = 20 * count if self._mixed else count
         if depth == 1:
             near = changed(pattern, where[None], by[None])
         elif depth == 2:
             near = np.concatenate(
-                [self._exchanges(pattern, breadth), self._several(pattern, where, by, 2, breadth)]
+                [self._exchanges(pattern, drawn), self._several(pattern, where, by, 2, drawn)]
             )
         elif self._mixed:
-            near = self._several(pattern, where, by, depth, breadth)
+            near = self._several(pattern, where, by, depth, drawn)
         else:
-            near = self._predicted(centre, pattern, where, by, breadth)
+            near = self._predicted(centre, pattern, where, by, drawn)
         if not self._mixed:
             return self._evaluator(self.designs(centre.x, near))
         return self._solved(centre, pattern, near, count, target)
@@ -102,7 +113,7 @@ class Patterns:
         excess = values.excess / evaluator.scoring.typical
         effects = np.concatenate([excess[1:] - excess[0], 0 * excess[:1]])
         where, by = np.append(where, 0), np.append(by, 0.0)
-        odds = np.cumsum(np.maximum(np.abs(by), 1) ** -1.5)
+        odds = np.cumsum(np.maximum(np.abs(by), 1) ** -SMALL_CHANGES)
         picks = np.searchsorted(odds, self._rng.random((4, 12 * count)) * odds[-1])
         picks[3, ::2] = len(where) - 1
         if centre.violation[0] <= evaluator.strict:
@@ -176,8 +187,8 @@ class Patterns:
         while depth <= min(deepest, self.size):
             target = centre.cost[0] if centre.violation[0] <= tolerance else np.inf
             near = self.around(centre, depth, count, target)
-            near = near[near.order(tolerance)[:200]]
-            seen = (seen + near).ranked(tolerance)[:200]
+            near = near[near.order(tolerance)[:MOST_SEEN]]
+            seen = (seen + near).ranked(tolerance)[:MOST_SEEN]
             margin = (1e-9 if self._mixed else 1e-14) * abs(centre.cost[0])
             if len(near) and near[:1].beats(centre, tolerance, margin)[0]:
                 centre, depth = near[:1], 1

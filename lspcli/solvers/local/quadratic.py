@@ -61,18 +61,15 @@ def solve(program: Quadratic, guess: Floats) -> tuple[Floats, Floats, Mask]:
             found, _, flag, info = daqp.solve(
                 hessian[i], gradient[i], rows[i], upper[i], lower[i], start[i].copy(), primal_tol=tolerance
             )
-            if flag > 0 and _holds(found, rows[i], lower[i], upper[i]):
+            if flag > 0:
                 move[i], duals[i] = found, info["lam"]
                 break
         else:
             solved[i] = False
-    return move, duals, solved & np.isfinite(move).all(axis=1)
-
-
-def _holds(move: Floats, rows: Floats, lower: Floats, upper: Floats) -> bool:
-    """On a nearly singular program, DAQP can report success with a step that breaks its limits."""
-    reached = np.concatenate([move, rows @ move])
-    return bool(np.maximum(reached - upper, lower - reached).max() <= 1e-6 * (1e-3 + np.abs(move).max()))
+    # On a nearly singular program, DAQP can report success with a step that breaks its limits.
+    reached = np.hstack([move, (rows @ move[:, :, None])[:, :, 0]])
+    broken = np.maximum(reached - upper, lower - reached).max(axis=1)
+    return move, duals, solved & (broken <= 1e-6 * (1e-3 + np.abs(move).max(axis=1)))
 
 
 def _by_guessing(

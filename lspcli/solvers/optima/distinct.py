@@ -6,13 +6,8 @@ from lspcli.model.arrays import Floats, Ints, Mask
 from lspcli.model.variables import Space
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.refine import refine, usual_effort
+from lspcli.solvers.optima.tuning import ALONG, MARCH, SAME_PLACE
 from lspcli.solvers.points import Points, distances, row_keys, unseen
-
-# Uneven, so that a line across a regular lattice of optima cannot land on them alone.
-_ALONG = np.array([0.07, 0.29, 0.47, 0.73, 0.94])
-# The first step is tiny: an isolated optimum pulls it straight back, and ends the test at once.
-_MARCH = (0.01, 0.14, 0.17, 0.2, 0.25, 0.33, 0.5, 0.6)
-_SAME_PLACE = 1e-3
 
 
 def _apart(space: Space, x: Floats, y: Floats) -> Floats:
@@ -33,10 +28,10 @@ def level_between(evaluator: Evaluator, a: Floats, b: Floats, level: Floats) -> 
     """Whether the straight line from each `a` to its `b` stays feasible and under its `level`."""
     if not len(a):
         return np.zeros(0, dtype=bool)
-    line = _between(evaluator.space, a, b, _ALONG[:, None, None])
+    line = _between(evaluator.space, a, b, np.reshape(ALONG, (-1, 1, 1)))
     points = evaluator(line.reshape(-1, a.shape[1]))
     cost = np.where(points.violation <= max(evaluator.feasibility, 1e-12), points.cost, np.inf)
-    return cost.reshape(len(_ALONG), -1).max(axis=0) <= level
+    return cost.reshape(len(ALONG), -1).max(axis=0) <= level
 
 
 def _joined(evaluator: Evaluator, a: Floats, b: Floats, level: Floats) -> Mask:
@@ -48,7 +43,7 @@ def _joined(evaluator: Evaluator, a: Floats, b: Floats, level: Floats) -> Mask:
     def gap(x: Floats, y: Floats) -> Floats:
         return np.linalg.norm(space.shrink(x) - space.shrink(y), axis=1)
 
-    for share in _MARCH:
+    for share in MARCH:
         if not len(rows):
             break
         before = gap(here[rows], b[rows])
@@ -74,13 +69,13 @@ def novel(evaluator: Evaluator, known: Points, new: Points, tolerance: float) ->
     apart = _apart(space, new.x, both.x)
     apart[np.arange(len(both)) >= len(known) + np.arange(len(new))[:, None]] = np.inf
     nearest = apart.argmin(axis=1)
-    close = np.flatnonzero(apart.min(axis=1) < _SAME_PLACE**2)
+    close = np.flatnonzero(apart.min(axis=1) < SAME_PLACE**2)
     level = np.maximum(new.cost[close], both.cost[nearest[close]]) + tolerance
     repeated = close[level_between(evaluator, new.x[close], both.x[nearest[close]], level)]
     return new[np.setdiff1d(np.arange(len(new)), repeated)]
 
 
-def group(evaluator: Evaluator, points: Points, known: Ints, tolerance: float, passes: int = 8) -> Ints:
+def group(evaluator: Evaluator, points: Points, known: Ints, tolerance: float, passes: int = 4) -> Ints:
     """The number of the optimum that each design belongs to. `known` gives those of the first designs."""
     labels = np.concatenate([known, known.max(initial=-1) + 1 + np.arange(len(points) - len(known))])
     if not evaluator.space.continuous.any() or len(points) == len(known):
@@ -89,12 +84,10 @@ def group(evaluator: Evaluator, points: Points, known: Ints, tolerance: float, p
     apart = _apart(evaluator.space, points.x[first:], points.x)
     apart[np.abs(points.cost[first:, None] - points.cost) > tolerance] = np.inf
     for _ in range(passes):
-        apart[labels[first:, None] == labels] = np.inf
-        # From each group, its shortest untried link to another.
-        order = np.argsort(apart.min(axis=1), kind="stable")
-        rows = order[np.unique(labels[first:][order], return_index=True)[1]]
-        rows = rows[np.isfinite(apart[rows].min(axis=1))]
-        a, b = rows + first, apart[rows].argmin(axis=1)
+        rows, b = _spanning_links(apart, labels, first)
+        if not len(rows):
+            break
+        a = rows + first
         apart[rows, b] = np.inf
         apart[b[b >= first] - first, a[b >= first]] = np.inf
         level = np.maximum(points.cost[a], points.cost[b]) + tolerance
@@ -104,3 +97,22 @@ def group(evaluator: Evaluator, points: Points, known: Ints, tolerance: float, p
         for i, j in zip(a[joined], b[joined], strict=True):
             labels[labels == max(labels[i], labels[j])] = min(labels[i], labels[j])
     return labels
+
+
+def _spanning_links(apart: Floats, labels: Ints, first: int) -> tuple[Ints, Ints]:
+    """The shortest untried links that would join all groups, by Borůvka's method."""
+    labels = labels.copy()
+    rows: list[int] = []
+    ends: list[int] = []
+    while True:
+        between = np.where(labels[first:, None] == labels, np.inf, apart)
+        shortest = between.min(axis=1)
+        order = np.argsort(shortest, kind="stable")
+        leaders = order[np.unique(labels[first:][order], return_index=True)[1]]
+        if not len(leaders := leaders[np.isfinite(shortest[leaders])]):
+            return np.array(rows, dtype=np.intp), np.array(ends, dtype=np.intp)
+        for row, end in zip(leaders, between[leaders].argmin(axis=1), strict=True):
+            if labels[first + row] != labels[end]:
+                labels[labels == labels[end]] = labels[first + row]
+                rows.append(row)
+                ends.append(end)

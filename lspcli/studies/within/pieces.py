@@ -1,4 +1,4 @@
-"""Which designs lie in one connected piece of the ground."""
+"""Which designs lie in one connected piece of the level set."""
 
 from dataclasses import dataclass
 
@@ -6,22 +6,22 @@ import numpy as np
 
 from lspcli.model.arrays import Floats, Ints
 from lspcli.solvers import Points, distances, row_keys
-from lspcli.studies.within.ground import Ground
+from lspcli.studies.within.level_set import LevelSet
 
 _PATIENCE = 4
 _MOST_ROUNDS = 30
 
 
 @dataclass(frozen=True)
-class Atlas:
-    """Designs on the ground. Those with one label are known to be connected. `floors` are local optima."""
+class Components:
+    """Designs in the level set. Those with one label are known to be connected. `floors` are local optima."""
 
     points: Points
     labels: Ints
     floors: Ints
 
     @classmethod
-    def of(cls, floors: Points) -> "Atlas":
+    def of(cls, floors: Points) -> "Components":
         return cls(floors, np.arange(len(floors)), np.arange(len(floors)))
 
     def pieces(self) -> list[Ints]:
@@ -31,57 +31,57 @@ class Atlas:
         return [order[labels == labels[first]] for first in np.sort(np.unique(labels, return_index=True)[1])]
 
 
-def extended(ground: Ground, atlas: Atlas, new: Points, origins: Ints) -> Atlas:
-    """`atlas` with `new` designs at its end, each reached by steps that may have leapt from its origin."""
-    near = atlas.labels[origins, None] == atlas.labels[atlas.floors]
-    space = ground.evaluator.space
-    apart = distances(space.shrink(new.x), space.shrink(atlas.points.x[atlas.floors]))
-    homes = atlas.floors[np.where(near, apart, np.inf).argmin(axis=1)]
-    labels = atlas.labels[homes]
-    strays = np.flatnonzero(~ground.joined(new.x, atlas.points.x[homes]))
+def extended(level_set: LevelSet, components: Components, new: Points, origins: Ints) -> Components:
+    """`components` with `new` designs at its end, each reached by steps that may have leapt from its origin."""
+    near = components.labels[origins, None] == components.labels[components.floors]
+    space = level_set.evaluator.space
+    apart = distances(space.shrink(new.x), space.shrink(components.points.x[components.floors]))
+    homes = components.floors[np.where(near, apart, np.inf).argmin(axis=1)]
+    labels = components.labels[homes]
+    strays = np.flatnonzero(~level_set.joined(new.x, components.points.x[homes]))
     if len(strays):
         # Short steps downhill stay in their piece, however it curves.
-        ends = ground.descended(new.x[strays], 3e-3)
-        ends = ends.put(off := ~ground.holds(ends), new[strays[off]])
-        atlas, labels[strays] = _with_floors(ground, atlas, ends)
-    return Atlas(atlas.points + new, np.concatenate([atlas.labels, labels]), atlas.floors)
+        ends = level_set.descended(new.x[strays], 3e-3)
+        ends = ends.put(off := ~level_set.holds(ends), new[strays[off]])
+        components, labels[strays] = _with_floors(level_set, components, ends)
+    return Components(components.points + new, np.concatenate([components.labels, labels]), components.floors)
 
 
-def _with_floors(ground: Ground, atlas: Atlas, ends: Points) -> tuple[Atlas, Ints]:
-    """The label of each local optimum, and the atlas with those that it did not have."""
-    nearest = _apart(ground, ends, atlas.points[atlas.floors]).argmin(axis=1)
-    labels = atlas.labels[atlas.floors[nearest]]
-    new = np.flatnonzero(~ground.joined(ends.x, atlas.points.x[atlas.floors[nearest]]))
+def _with_floors(level_set: LevelSet, components: Components, ends: Points) -> tuple[Components, Ints]:
+    """The label of each local optimum, and the components with those that it did not have."""
+    nearest = _apart(level_set, ends, components.points[components.floors]).argmin(axis=1)
+    labels = components.labels[components.floors[nearest]]
+    new = np.flatnonzero(~level_set.joined(ends.x, components.points.x[components.floors[nearest]]))
     if not len(new):
-        return atlas, labels
-    places = row_keys(ground.places(ends.x[new]))
+        return components, labels
+    places = row_keys(level_set.places(ends.x[new]))
     _, firsts, which = np.unique(places, return_index=True, return_inverse=True)
-    first, added = atlas.labels.max() + 1, np.arange(len(firsts))
+    first, added = components.labels.max() + 1, np.arange(len(firsts))
     labels[new] = first + which
-    return Atlas(
-        atlas.points + ends[new[firsts]],
-        np.concatenate([atlas.labels, first + added]),
-        np.concatenate([atlas.floors, len(atlas.points) + added]),
+    return Components(
+        components.points + ends[new[firsts]],
+        np.concatenate([components.labels, first + added]),
+        np.concatenate([components.floors, len(components.points) + added]),
     ), labels
 
 
-def _apart(ground: Ground, some: Points, others: Points) -> Floats:
-    space = ground.evaluator.space
+def _apart(level_set: LevelSet, some: Points, others: Points) -> Floats:
+    space = level_set.evaluator.space
     apart = distances(space.shrink(some.x), space.shrink(others.x))
     if space.discrete.any():
         apart[row_keys(some.x[:, space.discrete])[:, None] != row_keys(others.x[:, space.discrete])] = np.inf
     return apart
 
 
-def merged(ground: Ground, atlas: Atlas) -> Atlas:
+def merged(level_set: LevelSet, components: Components) -> Components:
     """Join the labels that a short line joins: from each, the shortest untried link to another."""
-    labels, misses = atlas.labels.copy(), 0
+    labels, misses = components.labels.copy(), 0
     if np.ptp(labels) == 0:
-        return atlas
+        return components
     # The distances between all pairs must fit in memory.
-    nodes = np.union1d(atlas.floors, ground.rng.permutation(len(labels))[:2000])
-    points = atlas.points[nodes]
-    apart = _apart(ground, points, points)
+    nodes = np.union1d(components.floors, level_set.rng.permutation(len(labels))[:2000])
+    points = components.points[nodes]
+    apart = _apart(level_set, points, points)
     for _ in range(_MOST_ROUNDS):
         own = labels[nodes]
         apart[own[:, None] == own] = np.inf
@@ -91,10 +91,10 @@ def merged(ground: Ground, atlas: Atlas) -> Atlas:
         a = a[np.isfinite(shortest[a])]
         b = apart[a].argmin(axis=1)
         apart[a, b] = apart[b, a] = np.inf
-        joined = ground.joined(points.x[a], points.x[b])
+        joined = level_set.joined(points.x[a], points.x[b])
         for i, j in zip(nodes[a[joined]], nodes[b[joined]], strict=True):
             labels[labels == labels[j]] = labels[i]
         misses = 0 if joined.any() else misses + 1
         if misses == _PATIENCE or not len(a):
             break
-    return Atlas(atlas.points, labels, atlas.floors)
+    return Components(components.points, labels, components.floors)

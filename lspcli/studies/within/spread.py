@@ -1,29 +1,29 @@
-"""Spread designs evenly over the ground, by random walks that leave an even spread as it is.
+"""Spread designs evenly over the level set, by random walks that leave an even spread as it is.
 
 A step is a multiple of the difference between two earlier designs of the same piece (ter Braak and Vrugt's
-DE-MCz), so it takes the piece's own shape. A step off the ground is refused, never cut short, which would
-crowd the rim.
+DE-MCz), so it takes the piece's own shape. A step out of the level set is refused, never cut short,
+which would crowd the rim.
 """
 
 import numpy as np
 
 from lspcli.model.arrays import Floats, Ints, Mask
 from lspcli.solvers import Points
-from lspcli.studies.within.ground import Ground
-from lspcli.studies.within.pieces import Atlas
+from lspcli.studies.within.level_set import LevelSet
+from lspcli.studies.within.pieces import Components
 
 _LEAST_PER_PIECE = 6
 _ACCEPTANCE = 0.3
 _MEMORY = 12
 
 
-def spread(ground: Ground, atlas: Atlas, count: int) -> tuple[Points, Ints]:
-    """About `count` designs, shared among the pieces by volume, and a row of `atlas` in each one's piece."""
-    pieces, size = atlas.pieces(), int(ground.evaluator.space.continuous.sum())
+def spread(level_set: LevelSet, components: Components, count: int) -> tuple[Points, Ints]:
+    """About `count` designs, shared among the pieces by volume, and the component of each."""
+    pieces, size = components.pieces(), int(level_set.evaluator.space.continuous.sum())
     least = _LEAST_PER_PIECE if len(pieces) * _LEAST_PER_PIECE <= 5 * count else 2
-    steps = ground.effort((25 + 3 * min(size, 30)) if ground.curved else (40 + 12 * min(size, 60)), 3)
+    steps = level_set.effort((25 + 3 * min(size, 30)) if level_set.curved else (40 + 12 * min(size, 60)), 3)
     counts = np.full(len(pieces), max(least, count // len(pieces)))
-    walk = _Walk(ground, _inside(ground, atlas, pieces, counts), counts)
+    walk = _Walk(level_set, _inside(level_set, components, pieces, counts), counts)
     walk.run(steps, tuning=True)
     if len(pieces) > 1:
         volumes = walk.log_volumes()
@@ -33,19 +33,19 @@ def spread(ground: Ground, atlas: Atlas, count: int) -> tuple[Points, Ints]:
     return walk.points, np.array([rows[0] for rows in pieces])[walk.piece]
 
 
-def _inside(ground: Ground, atlas: Atlas, pieces: list[Ints], counts: Ints) -> Points:
+def _inside(level_set: LevelSet, components: Components, pieces: list[Ints], counts: Ints) -> Points:
     """Mixtures of each piece's known designs. Those lie in corners, from which few steps lead anywhere."""
-    space, rng = ground.evaluator.space, ground.rng
-    known, parts = space.shrink(atlas.points.x), list(zip(pieces, counts, strict=True))
-    points = atlas.points[np.concatenate([rng.choice(rows, count) for rows, count in parts])]
+    space, rng = level_set.evaluator.space, level_set.rng
+    known, parts = space.shrink(components.points.x), list(zip(pieces, counts, strict=True))
+    points = components.points[np.concatenate([rng.choice(rows, count) for rows, count in parts])]
     aims = np.concatenate(
         [rng.dirichlet(np.full(len(rows), 0.5), count) @ known[rows] for rows, count in parts]
     )
     rows = np.arange(len(points))
     for share in (0.9, 0.3, 0.03):
         unit = space.shrink(points.x[rows])
-        tried = ground.judged(ground.moved(points.x[rows], unit + share * (aims[rows] - unit)))
-        good = ground.holds(tried)
+        tried = level_set.judged(level_set.moved(points.x[rows], unit + share * (aims[rows] - unit)))
+        good = level_set.holds(tried)
         points, rows = points.put(rows[good], tried[good]), rows[~good]
         if not len(rows):
             break
@@ -55,13 +55,15 @@ def _inside(ground: Ground, atlas: Atlas, pieces: list[Ints], counts: Ints) -> P
 class _Walk:
     """Walkers in the order of their pieces. `past` holds where they have been, in unit coordinates."""
 
-    def __init__(self, ground: Ground, points: Points, counts: Ints) -> None:
-        self._ground, self._space = ground, ground.evaluator.space
+    def __init__(self, level_set: LevelSet, points: Points, counts: Ints) -> None:
+        self._level_set, self._space = level_set, level_set.evaluator.space
         self.points, self.piece = points, np.repeat(np.arange(len(counts)), counts)
         self._stride = np.full(len(counts), 1 / np.sqrt(self._space.continuous.sum()))
         self._past = self._space.shrink(points.x)[None]
         self._counts, self._firsts = counts, np.cumsum(counts) - counts
-        self._directions = max(1, int(self._space.continuous.sum() - ground.evaluator.model.equality.sum()))
+        self._directions = max(
+            1, int(self._space.continuous.sum() - level_set.evaluator.model.equality.sum())
+        )
         self._flat = False
 
     def run(self, steps: int, *, tuning: bool) -> None:
@@ -85,20 +87,20 @@ class _Walk:
                 moves[:] = 0
 
     def _partners(self) -> Ints:
-        return self._firsts[self.piece] + self._ground.rng.integers(self._counts[self.piece])
+        return self._firsts[self.piece] + self._level_set.rng.integers(self._counts[self.piece])
 
     def _replace(self, stuck: Mask) -> None:
         self.points = self.points.put(stuck, self.points[self._partners()[stuck]])
 
     def _proposed(self, unit: Floats) -> Floats:
-        rng, count = self._ground.rng, len(unit)
+        rng, count = self._level_set.rng, len(unit)
         a, b = (self._past[rng.integers(len(self._past), size=count), self._partners()] for _ in range(2))
         kind, length = rng.random((2, count, 1))
         # A few designs span only some directions, so some steps go along others.
         width = np.maximum(np.abs(a - b), 10 ** (-2 - 8 * length))
         shake = width * rng.standard_normal(unit.shape) * (rng.random(unit.shape) < 0.5)
         move = np.where(kind < 0.15, shake, a - b)
-        if self._ground.curved:
+        if self._level_set.curved:
             # Pulled back onto a curve, steps of one direction are shorter where it turns away, and walkers
             # gather there. Steps of no direction do not, but in a thin piece most of them are refused.
             aimless = np.linalg.norm(a - b, axis=1, keepdims=True) * rng.standard_normal(unit.shape)
@@ -107,23 +109,25 @@ class _Walk:
         return unit + move * self._space.continuous
 
     def _step(self) -> Mask:
-        ground, space = self._ground, self._space
+        level_set, space = self._level_set, self._space
         unit = space.shrink(self.points.x)
         aim = self._proposed(unit)
         rows = np.flatnonzero(
             (aim != unit).any(axis=1) & (self._flat | ((aim >= 0) & (aim <= 1)).all(axis=1))
         )
         moved = np.zeros(len(unit), dtype=bool)
-        x = ground.moved(self.points.x[rows], aim[rows])
-        if len(rows) and ground.curved and not self._flat and not ground.evaluator.model.equality.all():
-            kept = (ground.evaluator.values(x).excess[:, ~ground.evaluator.model.equality] <= 0).all(axis=1)
+        x = level_set.moved(self.points.x[rows], aim[rows])
+        if len(rows) and level_set.curved and not self._flat and not level_set.evaluator.model.equality.all():
+            kept = (level_set.evaluator.values(x).excess[:, ~level_set.evaluator.model.equality] <= 0).all(
+                axis=1
+            )
             rows, x = rows[kept], x[kept]
         if not len(rows):
             return moved
-        tried = ground.mended(x) if self._flat else ground.judged(x)
-        good = ground.holds(tried)
-        if not (self._flat or ground.curved):
-            good &= tried.violation <= np.maximum(self.points.violation[rows], ground.evaluator.strict)
+        tried = level_set.mended(x) if self._flat else level_set.judged(x)
+        good = level_set.holds(tried)
+        if not (self._flat or level_set.curved):
+            good &= tried.violation <= np.maximum(self.points.violation[rows], level_set.evaluator.strict)
         moved[rows[good]] = True
         self.points = self.points.put(moved, tried[good])
         return moved

@@ -14,8 +14,8 @@ from lspcli.model.stops import Limit
 from lspcli.solvers import Evaluator, Points, row_keys
 from lspcli.studies.describe import assess, designs, passed, ranges, rows_of
 from lspcli.studies.within.basins import MOST_DISCRETE, alternatives, distinct, floors
-from lspcli.studies.within.ground import Ground
-from lspcli.studies.within.pieces import Atlas, extended, merged
+from lspcli.studies.within.level_set import LevelSet
+from lspcli.studies.within.pieces import Components, extended, merged
 from lspcli.studies.within.ranges import extremes
 from lspcli.studies.within.spread import spread
 
@@ -50,7 +50,7 @@ def _margin(within: float | str | None, cost: float) -> float:
 
 
 class _Survey:
-    """`_found` is all that is known to be on the ground, and `_shown` is the sample of it."""
+    """`_found` is all that is known to be in the level set, and `_shown` is the sample of it."""
 
     def __init__(
         self,
@@ -63,13 +63,13 @@ class _Survey:
         self._problem, self._options, self._result, self._space = problem, options, result, problem.space
         size = int(problem.space.free.sum()) + 1
         budget = min(evaluator.meter.remaining, 3000 * size if evaluator.opaque else np.inf)
-        thrift = min(1.0, budget / (15_000 * size * (size if evaluator.model.equality.any() else 2) ** 0.7))
+        share = min(1.0, budget / (15_000 * size * (size if evaluator.model.equality.any() else 2) ** 0.7))
         self._optima = self._points(result.optima)
-        self._ground = Ground(evaluator, rng, 0.0, 0.0, thrift)
+        self._level_set = LevelSet(evaluator, rng, 0.0, 0.0, share)
         self._set_level()
         listed = self._points([*result.local_optima, *result.acceptance_set.points])
-        self._found = self._shown = self._optima + self._ground.only(listed)
-        self._atlas: Atlas | None = None
+        self._found = self._shown = self._optima + self._level_set.only(listed)
+        self._atlas: Components | None = None
 
     def _points(self, shown: Sequence[Design]) -> Points:
         cost = np.array([self._problem.objective(design.objective or 0.0) for design in shown])
@@ -80,7 +80,7 @@ class _Survey:
         best = float(self._optima.cost[0])
         self._margin = _margin(self._options.within, best)
         level = max(best + self._margin, float(self._optima.cost.max()))
-        self._ground = replace(self._ground, best=best, level=level)
+        self._level_set = replace(self._level_set, best=best, level=level)
 
     def note(self, message: str, code: str = "within") -> None:
         self._result = replace(
@@ -90,24 +90,26 @@ class _Survey:
     def run(self) -> None:
         space, mixed = self._space, self._space.continuous.any()
         most = (
-            max(4, self._ground.effort(_MOST_PUSHES, 0) // space.continuous.sum()) if mixed else MOST_DISCRETE
+            max(4, self._level_set.effort(_MOST_PUSHES, 0) // space.continuous.sum())
+            if mixed
+            else MOST_DISCRETE
         )
         found, complete = self._found, True
         if mixed:
             local = self._points([*self._result.optima, *self._result.local_optima])
-            found = floors(self._ground, local, self._visited(), most)
+            found = floors(self._level_set, local, self._visited(), most)
             self._found += found
         if space.discrete.any():
-            found, complete = alternatives(self._ground, found, most)
+            found, complete = alternatives(self._level_set, found, most)
             self._found += found
         self._mind_better(found)
-        found = self._ground.only(found)
+        found = self._level_set.only(found)
         if mixed:
-            atlas = merged(self._ground, Atlas.of(found[: 5 * most]))
-            complete &= len(atlas.pieces()) <= most
-            self._chart(Atlas.of(found[:most]) if len(atlas.pieces()) > most else atlas)
+            components = merged(self._level_set, Components.of(found[: 5 * most]))
+            complete &= len(components.pieces()) <= most
+            self._chart(Components.of(found[:most]) if len(components.pieces()) > most else components)
         else:
-            self._shown = found[np.sort(self._ground.rng.permutation(len(found))[:_MOST_LISTED])]
+            self._shown = found[np.sort(self._level_set.rng.permutation(len(found))[:_MOST_LISTED])]
         if not complete:
             self.note(
                 "The set has more separate parts than could be followed, so its ranges may be wider than "
@@ -119,18 +121,20 @@ class _Survey:
 
     def _mind_better(self, found: Points) -> None:
         """A search that was cut short, or a coarse one, can be beaten here."""
-        ground, problem = self._ground, self._problem
-        better = passed(ground.evaluator.judge, distinct(ground, found.feasible(ground.evaluator.strict))[:1])
-        if not len(better) or better.cost[0] >= ground.best - 1e-6 * max(
-            abs(ground.best), self._margin, 1e-6
+        level_set, problem = self._level_set, self._problem
+        better = passed(
+            level_set.evaluator.judge, distinct(level_set, found.feasible(level_set.evaluator.strict))[:1]
+        )
+        if not len(better) or better.cost[0] >= level_set.best - 1e-6 * max(
+            abs(level_set.best), self._margin, 1e-6
         ):
             return
         self.note(
-            f"The search ended at {problem.objective(ground.best):.10g}. The better design reported here "
+            f"The search ended at {problem.objective(level_set.best):.10g}. The better design reported here "
             "turned up in exploring the margin.",
             "improved",
         )
-        best, constraints = assess(problem, ground.evaluator.judge, better.x[0])
+        best, constraints = assess(problem, level_set.evaluator.judge, better.x[0])
         evidence = replace(
             self._result.evidence, rounds_at_best=0, rounds_since_new_optimum=0, scouts_at_best=0
         )
@@ -146,38 +150,43 @@ class _Survey:
         self._optima = better
         self._set_level()
 
-    def _chart(self, atlas: Atlas) -> None:
+    def _chart(self, components: Components) -> None:
         """Ranges first, which show the walk each piece's shape; then again from wherever the walk has led."""
-        ground = self._ground
-        atlas = self._grow(atlas, *extremes(ground, atlas.points, atlas.labels))
+        level_set = self._level_set
+        components = self._grow(components, *extremes(level_set, components.points, components.labels))
         self._shown = self._found
-        count = max(self._options.keep or ground.effort(_USUAL_POINTS, 0), _LEAST_POINTS)
-        self._shown, origins = spread(ground, atlas, count)
-        atlas = self._grow(atlas, self._shown, origins)
-        for number in range(ground.effort(_PASSES, 1)):
-            before = self._widths(atlas)
-            atlas = self._grow(
-                atlas, *extremes(ground, atlas.points, atlas.labels, scattered=number % 2 == 1)
+        count = max(self._options.keep or level_set.effort(_USUAL_POINTS, 0), _LEAST_POINTS)
+        self._shown, origins = spread(level_set, components, count)
+        components = self._grow(components, self._shown, origins)
+        for number in range(level_set.effort(_PASSES, 1)):
+            before = self._widths(components)
+            components = self._grow(
+                components,
+                *extremes(level_set, components.points, components.labels, scattered=number % 2 == 1),
             )
-            if number and self._widths(atlas) <= before * (1 + 1e-5):
+            if number and self._widths(components) <= before * (1 + 1e-5):
                 break
 
-    def _grow(self, atlas: Atlas, new: Points, origins: Ints) -> Atlas:
+    def _grow(self, components: Components, new: Points, origins: Ints) -> Components:
         self._found += new
         self._atlas = None
-        self._atlas = merged(self._ground, extended(self._ground, atlas, new, origins)) if len(new) else atlas
+        self._atlas = (
+            merged(self._level_set, extended(self._level_set, components, new, origins))
+            if len(new)
+            else components
+        )
         return self._atlas
 
-    def _widths(self, atlas: Atlas) -> float:
-        unit = self._space.shrink(atlas.points.x)
-        return float(sum(np.ptp(unit[rows], axis=0).sum() for rows in atlas.pieces()))
+    def _widths(self, components: Components) -> float:
+        unit = self._space.shrink(components.points.x)
+        return float(sum(np.ptp(unit[rows], axis=0).sum() for rows in components.pieces()))
 
     def result(self) -> Result:
-        problem, ground, atlas = self._problem, self._ground, self._atlas
-        parts = [self._passed(atlas.points[rows]) for rows in atlas.pieces()] if atlas else []
+        problem, level_set, components = self._problem, self._level_set, self._atlas
+        parts = [self._passed(components.points[rows]) for rows in components.pieces()] if components else []
         parts = [part for part in parts if len(part)]
         leaders = sum((self._leader(part) for part in parts), self._optima)
-        shown = (leaders + self._passed(self._shown[self._shown.cost >= ground.best])).unique()
+        shown = (leaders + self._passed(self._shown[self._shown.cost >= level_set.best])).unique()
         shown = shown[np.argsort(shown.cost, kind="stable")]
         keys = row_keys(shown.x)
         pieces = [
@@ -188,10 +197,14 @@ class _Survey:
             )
             for part in parts
         ]
-        if isinstance(self._options.within, str) and len(shown) < _LEAST_POINTS and abs(ground.best) < 1e-12:
+        if (
+            isinstance(self._options.within, str)
+            and len(shown) < _LEAST_POINTS
+            and abs(level_set.best) < 1e-12
+        ):
             self.note("The optimum is zero, and so is any share of it. Give --within an amount, as 0.5.")
         accepted = AcceptanceSet(
-            problem.objective(ground.level),
+            problem.objective(level_set.level),
             designs(problem, shown),
             self._ranges(sum(parts, shown + self._passed(self._found))),
             self._margin,
@@ -200,12 +213,12 @@ class _Survey:
         return replace(self._result, acceptance_set=accepted)
 
     def _passed(self, points: Points) -> Points:
-        return self._ground.only(passed(self._ground.evaluator.judge, self._ground.only(points)))
+        return self._level_set.only(passed(self._level_set.evaluator.judge, self._level_set.only(points)))
 
     def _leader(self, part: Points) -> Points:
         """A piece's best design. One that beats the optimum does so only by rounding."""
         optima = part[np.isin(row_keys(part.x), row_keys(self._optima.x))]
-        return (optima + part[part.cost >= self._ground.best] + part)[:1]
+        return (optima + part[part.cost >= self._level_set.best] + part)[:1]
 
     def _ranges(self, points: Points) -> dict[str, list[Any]]:
         space, ends = self._space, np.array([points.x.min(axis=0), points.x.max(axis=0)])

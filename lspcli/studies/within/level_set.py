@@ -1,4 +1,4 @@
-"""The ground under one level: which designs are on it, and which are joined by it."""
+"""One level set: which designs are in it, and which it joins."""
 
 from dataclasses import dataclass
 
@@ -11,14 +11,14 @@ _LINES_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
-class Ground:
-    """The feasible designs that cost no more than `level`. `thrift` is the share of the usual effort."""
+class LevelSet:
+    """The feasible designs that cost no more than `level`. `share` is the share of the usual effort."""
 
     evaluator: Evaluator
     rng: np.random.Generator
     best: float
     level: float
-    thrift: float
+    share: float
 
     @property
     def curved(self) -> bool:
@@ -26,7 +26,7 @@ class Ground:
         return bool(self.evaluator.model.equality.any())
 
     def effort(self, usual: float, least: int) -> int:
-        return max(least, int(usual * self.thrift))
+        return max(least, int(usual * self.share))
 
     def holds(self, points: Points) -> Mask:
         return (points.violation <= self.evaluator.feasibility) & (points.cost <= self.level)
@@ -55,7 +55,7 @@ class Ground:
         return np.where(space.continuous, np.round(space.shrink(x), 5), x)
 
     def joined(self, a: Floats, b: Floats) -> Mask:
-        """Whether the line from each `a` to its `b` stays on the ground, once pulled onto the equalities."""
+        """Whether the line from each `a` to its `b` stays in the level set, once pulled onto the equalities."""
         space, count = self.evaluator.space, self.effort(8 if self.curved else 24, 4)
         if len(a) * count * space.size > _LINES_AT_ONCE and (half := len(a) // 2):
             return np.concatenate([self.joined(a[:half], b[:half]), self.joined(a[half:], b[half:])])
