@@ -8,7 +8,6 @@ from lspcli.graph.formulation import Comparison, Formulation
 from lspcli.graph.hessian import Hessian
 from lspcli.graph.interval_rules import Interval
 from lspcli.graph.intervals import enclose
-from lspcli.graph.lowering import weighted_rows
 from lspcli.graph.nodes import (
     MAX_AXES,
     Graph,
@@ -53,6 +52,5 @@ __all__ = [
     "operation",
     "recurse",
     "term_sizes",
-    "weighted_rows",
     "with_scales",
 ]

@@ -101,10 +101,13 @@ class Derivatives:
         count = len(inputs)
         atoms, tangents = np.zeros((self.form.atoms, count)), np.zeros((len(self._columns), count))
         atoms[0], atoms[1 : 1 + self.form.inputs], tangents[: self.size] = 1.0, inputs.T, 1.0
-        layers = []
+        layers, undefined = [], None
         for step in self.steps:
             layer = step.layer
             arguments, moves = layer.arguments @ atoms, step.to_arguments @ tangents
+            if undefined is not None:
+                # A condition must see NaN as the model does, or it could take the other branch.
+                arguments[layer.arguments.sizes @ undefined > 0] = np.nan
             slopes = np.zeros(arguments.shape)
             for group in layer.groups:
                 args = [arguments[rows] for rows in group.args]
@@ -117,7 +120,10 @@ class Derivatives:
                 given = [_block(step.arguments, moves, rows, columns) for rows in call.args]
                 atoms[call.atoms], found = analysed(call, columns, given)
                 tangents[entries] = tamed(found.reshape(-1, count))
-            tamed(atoms[layer.atoms])
+            if not _is_tame(own := atoms[layer.atoms]):
+                undefined = np.zeros(atoms.shape) if undefined is None else undefined
+                undefined[layer.atoms] = np.isnan(own)
+                tamed(own)
             terms = tamed(tamed(slopes).take(step.arguments.rows, axis=0) * moves)
             tangents[step.entries] = step.to_atoms @ terms
             layers.append((arguments, slopes, moves))
@@ -133,10 +139,14 @@ def _block(pattern: Pattern, values: Floats, rows: slice, columns: Ints) -> Floa
     return block
 
 
+def _is_tame(values: Floats) -> bool:
+    flat = values.ravel()
+    return bool(flat.dot(flat) < STEEP**2)
+
+
 def tamed(values: Floats) -> Floats:
     """Make finite, in place."""
-    flat = values.ravel()
-    if not flat @ flat < STEEP**2:
+    if not _is_tame(values):
         values[np.isnan(values)] = 0.0
         np.clip(values, -STEEP, STEEP, out=values)
     return values

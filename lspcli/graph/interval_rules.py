@@ -112,7 +112,8 @@ class Curve:
         y = y.meet(whole)
         # Where the function has all but reached a limit, its rounded value says nothing of the argument.
         reached = [np.isclose(y.low, whole.low, 1e-6, 1e-300), np.isclose(y.high, whole.high, 1e-6, 1e-300)]
-        low, high = (np.where(reached[i], np.nan, self.inverse(end)) for i, end in enumerate((y.low, y.high)))
+        ends = np.array([self.inverse(y.low), self.inverse(y.high)])
+        low, high = np.where(reached | np.isinf(ends), np.nan, ends)
         if self.trend == (-1, 1):
             return (_either_sign(Interval(np.fmax(low, 0.0), np.fmin(high, np.inf)), x),)
         return (domain.meet(Interval(low, high) if self.trend[1] > 0 else Interval(high, low)),)
@@ -199,8 +200,9 @@ def narrow_power(y: Interval, a: Interval, b: Interval) -> tuple[Interval, Inter
     )
     exponent = _spanning(*(np.log(np.maximum(end, 0.0)) / np.log(a.low) for end in (y.low, y.high)))
     return (
-        base.only(b.fixed & (b.low != 0) & ~(signed & (b.low < 0))),
-        exponent.only(a.fixed & (a.low > 0) & (a.low != 1)),
+        # A negative power of a large base rounds to zero.
+        base.only(b.fixed & (b.low != 0) & ~((signed | (y.high == 0)) & (b.low < 0))),
+        exponent.only(a.fixed & (a.low > 0) & (a.low != 1) & (y.high != 0)),
     )
 
 

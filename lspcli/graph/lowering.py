@@ -19,7 +19,7 @@ def lowered(graph: Graph, outputs: Sequence[Node]) -> list[Node]:
         elif node.op == "lookup" and not args[0].constant:
             rows = np.arange(args[0].shape[0], dtype=np.float64)
             index = graph.reshape(graph.apply("round", args[1]), (*args[1].shape, 1))
-            new[node] = weighted_rows(graph, args[0], graph.apply("==", index, rows))
+            new[node] = _chosen_row(graph, args[0], graph.apply("==", index, rows))
         elif node.op == "**" and args[1].constant and (args[1].detail == 2).all():
             new[node] = graph.broadcast(graph.apply("square", args[0]), node.shape)
         elif node.op == "**" and args[1].constant and (args[1].detail == 1).all():
@@ -33,10 +33,10 @@ def lowered(graph: Graph, outputs: Sequence[Node]) -> list[Node]:
     return [new[node] for node in outputs]
 
 
-def weighted_rows(graph: Graph, table: Node, weights: Node) -> Node:
-    """The sum of the table's rows, with `weights` along their last axis."""
-    spread = graph.reshape(weights, (*weights.shape, *[1] * (len(table.shape) - 1)))
-    return graph.reduce("sum", graph.apply("*", spread, table), -len(table.shape))
+def _chosen_row(graph: Graph, table: Node, chosen: Node) -> Node:
+    """By conditions and not by weights, since the other rows may be undefined."""
+    spread = graph.reshape(chosen, (*chosen.shape, *[1] * (len(table.shape) - 1)))
+    return graph.reduce("sum", graph.apply("where", spread, table, 0.0), -len(table.shape))
 
 
 def _pairwise(graph: Graph, node: Node, values: Node) -> Node:

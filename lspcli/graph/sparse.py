@@ -62,6 +62,10 @@ class Sparse:
         order = np.argsort(self.columns, kind="stable")
         return Sparse(self.columns[order], self.rows[order], self.values[order], self.shape[::-1])
 
+    @cached_property
+    def sizes(self) -> "Sparse":
+        return Sparse(self.rows, self.columns, np.abs(self.values), self.shape)
+
     def row_sums(self, terms: Any) -> Floats:
         """For each row, the sum of `terms`, which has a number for each entry."""
         return np.bincount(self.rows, terms, self.shape[0]).astype(np.float64)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lspcli.graph import Graph, Node, Visit, recurse, weighted_rows
+from lspcli.graph import Graph, Node, Visit, recurse
 from lspcli.reductions.extended import Extended
 
 
@@ -24,6 +24,12 @@ def _blended(graph: Graph, table: Node, index: Node) -> Node:
     if table.constant and len(table.shape) == 1:
         return graph.make("interp", [index], index.shape, np.array([rows, table.detail]))
     apart = graph.apply("-", graph.reshape(index, (*index.shape, 1)), rows)
-    return weighted_rows(
+    return _weighted_rows(
         graph, table, graph.make("interp", [apart], apart.shape, np.array([[-1.0, 0, 1], [0, 1, 0]]))
     )
+
+
+def _weighted_rows(graph: Graph, table: Node, weights: Node) -> Node:
+    """The sum of the table's rows, with `weights` along their last axis."""
+    spread = graph.reshape(weights, (*weights.shape, *[1] * (len(table.shape) - 1)))
+    return graph.reduce("sum", graph.apply("*", spread, table), -len(table.shape))
