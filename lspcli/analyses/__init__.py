@@ -4,8 +4,10 @@ from lspcli.analyses.analysis import Analysis
 from lspcli.analyses.code import Code, Input
 from lspcli.analyses.friction import DarcyWeisbach, Friction, HazenWilliams
 from lspcli.analyses.loops import find_loops
+from lspcli.analyses.ode import Ode
 from lspcli.analyses.pipes import Network
 from lspcli.analyses.simulator import PROBES, STOPPED_ANSWERING, Simulator, probes_limited
+from lspcli.analyses.stepping import Course
 from lspcli.analyses.truss import AXES, Truss
 
 __all__ = [
@@ -14,11 +16,13 @@ __all__ = [
     "STOPPED_ANSWERING",
     "Analysis",
     "Code",
+    "Course",
     "DarcyWeisbach",
     "Friction",
     "HazenWilliams",
     "Input",
     "Network",
+    "Ode",
     "Simulator",
     "Truss",
     "find_loops",

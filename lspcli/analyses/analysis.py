@@ -21,6 +21,11 @@ class Analysis(ABC):
 
     exact: bool = False
     """Whether it has `tangents`."""
+    noise: float = 0.0
+    """The relative error in its results, where that is more than rounding."""
+    work: float | None = None
+    """For one design, in rough seconds, if its size does not tell. `vet` may find it."""
+    work_per_batch: float = 0.0
 
     def __init__(self, name: str, location: Location) -> None:
         self.name, self.location = name, location
@@ -86,7 +91,7 @@ def times(rows: Floats, matrix: Floats) -> Floats:
 def solve_each(matrices: Floats, sides: Floats) -> Floats:
     """Like `np.linalg.solve`, but a singular matrix gives NaN and spares the others."""
     try:
-        return np.asarray(np.linalg.solve(matrices, sides), dtype=np.float64)
+        return np.asarray(np.linalg.solve(matrices, sides))
     except np.linalg.LinAlgError:
         regular = np.isfinite(np.linalg.slogdet(matrices).logabsdet)[:, None, None]
         solved = np.linalg.solve(np.where(regular, matrices, np.eye(matrices.shape[-1])), sides)

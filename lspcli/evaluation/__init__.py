@@ -7,10 +7,12 @@ from lspcli.evaluation.meter import Meter, Tally
 from lspcli.evaluation.model import Model, Values
 from lspcli.evaluation.problem import Problem
 from lspcli.evaluation.program import Program
+from lspcli.evaluation.rates import CompiledRates
 from lspcli.evaluation.threads import steady_arithmetic
 
 __all__ = [
     "ROUNDING",
+    "CompiledRates",
     "Differential",
     "Fit",
     "Function",

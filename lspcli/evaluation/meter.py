@@ -32,6 +32,8 @@ class Meter:
         self.tally, self._work_per_design = tally or Tally(), work_per_design
         self.budget = max_evals or math.inf
         self.deadline = time.perf_counter() + (max_time or math.inf)
+        self.work_per_batch = 0.0
+        """What a model adds to the work of each batch."""
         self.reserve = 0
         """Evaluations that are held back, so that work in hand can still be judged."""
 
@@ -56,4 +58,6 @@ class Meter:
 
     def count(self, designs: int, operations: float = 0.0) -> None:
         self.tally.evaluations += designs
-        self.tally.work += _PER_BATCH + designs * self._work_per_design + operations * _PER_OPERATION
+        self.tally.work += (
+            _PER_BATCH + self.work_per_batch + designs * self._work_per_design + operations * _PER_OPERATION
+        )

@@ -51,12 +51,25 @@ class Model:
         self.opaque = not self.black_box.isdisjoint(self._outputs)
         """Whether it runs the user's code, which may be slow and noisy, and takes only allowed values."""
         self.algebraic = not self._needed
-        operations = sum(node.size for node in nodes if node.args and node.op != "take")
-        operations += sum(20 * node.size**1.2 for node in self._needed)
-        self.work = _WORK_OF_CODE if self.opaque else _LEAST_WORK + _WORK_PER_OPERATION * operations
+        self._operations = sum(node.size for node in nodes if node.args and node.op != "take")
+        self.noise = max((node.detail.noise for node in self._needed), default=0.0)
+        """The relative error in the built-in analyses, where that is more than rounding."""
         self.probes = max((each.probed for each in self._simulators), default=0)
         """At how many designs loading ran the user's code."""
         self.probed = probed[: max(1, self.probes)]
+
+    @property
+    def work(self) -> float:
+        """Of evaluating one design."""
+        if self.opaque:
+            return _WORK_OF_CODE
+        analyses = (node.detail.work or _WORK_PER_OPERATION * 20 * node.size**1.2 for node in self._needed)
+        return float(_LEAST_WORK + _WORK_PER_OPERATION * self._operations + sum(analyses))
+
+    @property
+    def work_per_batch(self) -> float:
+        """What the analyses add to a batch's work, whatever its size."""
+        return float(sum(node.detail.work_per_batch for node in self._needed))
 
     def __getstate__(self) -> dict[str, Any]:
         return {k: v for k, v in vars(self).items() if k not in ("_program", "function")} | {"_derived": {}}

@@ -40,7 +40,8 @@ def _import_numexpr() -> ModuleType:
 
 _numexpr = _import_numexpr()
 # One NumExpr object called from two threads corrupts memory, and its thread count is global.
-_running = threading.Lock()
+# An analysis may run a program of its own within another's call.
+_running = threading.RLock()
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The text of an expression to nodes of the graph."""
 
 from lspcli.language.builder import NUMBERS, Binding, Builder, Record
+from lspcli.language.loops import roll
 from lspcli.language.syntax import (
     KEYWORDS,
     MAX_NAME,
@@ -27,4 +28,5 @@ __all__ = [
     "UnknownName",
     "check_list",
     "parse",
+    "roll",
 ]

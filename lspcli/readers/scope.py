@@ -58,16 +58,7 @@ class Scope:
 
     def name(self, key: Entry) -> str:
         """The name that `key` defines, if it is fit and free."""
-        name = str(key.text).strip()
-        if name in KEYWORDS:
-            raise key.error(f"'{name}' is a word of the expression language", f"Call it {name}_ instead.")
-        if len(name) > MAX_NAME or not re.fullmatch(NAME, name):
-            fix = "Use letters, digits and _, and start with a letter"
-            if element := re.fullmatch(r"(\w+)\[.*", name):
-                fix = f"Define the whole vector under one name, {element[1]}"
-            elif better := column_names(name):
-                fix += f": {better[0]}"
-            raise key.error(f"'{shorten(name)}' cannot be a name", fix + ".")
+        name = checked_name(key)
         if name in self.names:
             raise key.error(f"'{name}' is already {self._origin(name)}", "Rename one of them.")
         if self.data and (column := self.data.exactly(name)):
@@ -188,6 +179,21 @@ class Scope:
 _CONSTANT_FIX = (
     "Use numbers and constants here. What depends on a variable goes under 'let' or 'constraints'."
 )
+
+
+def checked_name(key: Entry) -> str:
+    """The text of `key`, if it is fit to be a name."""
+    name = str(key.text).strip()
+    if name in KEYWORDS:
+        raise key.error(f"'{name}' is a word of the expression language", f"Call it {name}_ instead.")
+    if len(name) > MAX_NAME or not re.fullmatch(NAME, name):
+        fix = "Use letters, digits and _, and start with a letter"
+        if element := re.fullmatch(r"(\w+)\[.*", name):
+            fix = f"Define the whole vector under one name, {element[1]}"
+        elif better := column_names(name):
+            fix += f": {better[0]}"
+        raise key.error(f"'{shorten(name)}' cannot be a name", fix + ".")
+    return name
 
 
 def _broken() -> Node:

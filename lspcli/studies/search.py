@@ -47,6 +47,7 @@ class Ending(NamedTuple):
 def beginning(problem: Problem, options: Options) -> Checkpoint:
     state = State.fresh(problem.space.size, options.seed)
     state.tally.evaluations = problem.model.probes
+    state.record.noise = problem.model.noise
     return Checkpoint(state)
 
 
@@ -89,6 +90,7 @@ def search(
         evaluator = Evaluator(
             reduced.model, _leaving_room(problem, options, state), state.tally, state.record
         )
+        evaluator.meter.work_per_batch = reduced.model.work_per_batch
         try:
             if reduced.model.opaque and len(known := (state.record.best + state.archive.optima()).x):
                 # This process has not yet had their answers, and would need them if the code were to stop.

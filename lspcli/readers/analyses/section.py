@@ -9,13 +9,16 @@ from lspcli.language import Record
 from lspcli.model.errors import ProblemError, suggest
 from lspcli.model.variables import Space
 from lspcli.readers.analyses.code import read_code
+from lspcli.readers.analyses.ode import read_ode
 from lspcli.readers.analyses.pipes import read_pipes
+from lspcli.readers.analyses.recurrence import read_recurrence
 from lspcli.readers.analyses.truss import read_truss
 from lspcli.readers.entries import Entry, fold
 from lspcli.readers.faults import AlreadyReported
 from lspcli.readers.scope import Scope
 
-KINDS = ("truss", "pipes", "python", "command")
+_BUILT_IN = ("truss", "pipes", "recurrence", "ode")
+KINDS = (*_BUILT_IN, "python", "command")
 _EXAMPLE = 'sim: {python: "model.py:run", inputs: [x]}'
 
 
@@ -78,7 +81,7 @@ class Analyses:
             raise kinds[1][0].error(f"analysis '{name}' is of two kinds", "Give each its own name.")
         word, body = kinds[0]
         kind = fold(str(word.text))
-        if kind in ("truss", "pipes") and (strays := [other for other, _ in pairs if other is not word]):
+        if kind in _BUILT_IN and (strays := [other for other, _ in pairs if other is not word]):
             raise strays[0].error(f"'{strays[0].text}' is outside '{kind}'", f"Indent it under '{kind}'.")
         if kind in ("python", "command") and not self._allow_code:
             fix = "If you trust this file, add --allow-code (in Python, allow_code=True)."
@@ -89,6 +92,10 @@ class Analyses:
                 return read_truss(scope, name, body)
             if kind == "pipes":
                 return read_pipes(scope, name, body, self._files)
+            if kind == "recurrence":
+                return read_recurrence(scope, name, body)
+            if kind == "ode":
+                return read_ode(scope, name, body)
             if self._space is None:
                 raise AlreadyReported
             return read_code(scope, name, kind, entry, self._folder, self._space, self._files)

@@ -1,0 +1,89 @@
+"""What recurrences and differential equations share in a file: states, and the rule that changes them."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import numpy as np
+
+from lspcli.graph import Node, describe
+from lspcli.language import Tree, parse
+from lspcli.model.errors import suggest
+from lspcli.readers.analyses.parts import Keys, required
+from lspcli.readers.entries import Entry
+from lspcli.readers.scope import Scope, checked_name
+
+
+class States:
+    """The keys `start`, `let` and `rule`. Their names hide the file's, such as a column of readings."""
+
+    def __init__(self, scope: Scope, entry: Entry, keys: Keys, what: str, rule: str, example: str) -> None:
+        self._scope, self._what, self._rule = scope, what, rule
+        self._trees: dict[Entry, Tree] = {}
+        self._taken: set[str] = set()
+        starts = required(keys, "start", entry, what, "start: {level: 5}")
+        pairs = starts.named(f"'start' of {what}", "start: {level: 5}")
+        if not pairs:
+            raise starts.error(f"{what} has no states", "For example: start: {level: 5}")
+        self.start = {
+            self.claim(key): scope.value(value, f"the start of '{key.text}'") for key, value in pairs
+        }
+
+        rules = required(keys, rule, entry, what, example)
+        self._rules: dict[str, Entry] = {}
+        for key, value in rules.named(f"'{rule}' of {what}", example):
+            if (name := str(key.text).strip()) not in self.start:
+                fix = f"Give it a value under 'start'. {suggest(name, self.start, 'states')}"
+                raise key.error(f"'{name}' is not a state of {what}", fix)
+            self._rules[name] = value
+        for name, (key, _) in zip(self.start, pairs, strict=True):
+            if name not in self._rules:
+                fix = f"Add it there. If it never changes, define '{name}' under the file's 'let' instead."
+                raise key.error(f"'{name}' is missing from '{rule}' of {what}", fix)
+        own = keys["let"].named(f"'let' of {what}", "loss: 0.01 * level") if "let" in keys else []
+        self.lets = {self.claim(key): value for key, value in own}
+
+    def claim(self, key: Entry) -> str:
+        """The name that `key` gives to something of the analysis."""
+        if (name := checked_name(key)) in self._taken:
+            raise key.error(f"'{name}' names two things in {self._what}", "Rename one of them.")
+        self._taken.add(name)
+        return name
+
+    @contextmanager
+    def _knowing(self, names: Mapping[str, Node]) -> Iterator[None]:
+        builder = self._scope.builder
+        outer, builder.names = builder.names, builder.names.new_child({**names})
+        try:
+            yield
+        finally:
+            builder.names = outer
+
+    def apply(self, names: Mapping[str, Node]) -> dict[str, Node]:
+        """Each `let`, and what the rule gives for each state, when the states and the time are `names`."""
+        found = {}
+        with self._knowing(names):
+            for name, entry in self.lets.items():
+                self._scope.builder.names[name] = found[name] = self._value(
+                    entry, f"'{name}' of {self._what}"
+                )
+            for name, start in self.start.items():
+                entry, what = self._rules[name], f"'{name}' under '{self._rule}'"
+                node = self._value(entry, what)
+                if node.shape not in ((), start.shape):
+                    message = f"{what} is {describe(node.shape)}, but its start is {describe(start.shape)}"
+                    raise entry.error(message, self._size_fix(name, node))
+                found[name] = self._scope.graph.broadcast(node, start.shape)
+        return found
+
+    def _size_fix(self, name: str, node: Node) -> str:
+        one = "as in use[k]" if self._rule == "next" else "as in interp(t, times, values) or u[floor(t)]"
+        each = np.zeros(node.shape, dtype=int).tolist() if node.size < 5 else "[0, 0, ...]"
+        return f"Take one value of each list, {one}. For several states, start them all: {name}: {each}."
+
+    def _value(self, entry: Entry, what: str) -> Node:
+        if entry.text is None:
+            return self._scope.value(entry, what)
+        with self._scope.reading(entry, what):
+            if entry not in self._trees:
+                self._trees[entry] = parse(entry.word(what, "2 * level"))
+            return self._scope.builder.value(self._trees[entry])
