@@ -55,7 +55,7 @@ class LevelSet:
         return np.where(space.continuous, np.round(space.shrink(x), 5), x)
 
     def joined(self, a: Floats, b: Floats) -> Mask:
-        """Whether the line from each `a` to its `b` stays in the level set, once pulled onto the equalities."""
+        """Whether the line from each `a` to its `b` stays in the set, once pulled onto the equalities."""
         space, count = self.evaluator.space, self.effort(8 if self.curved else 24, 4)
         if len(a) * count * space.size > _LINES_AT_ONCE and (half := len(a) // 2):
             return np.concatenate([self.joined(a[:half], b[:half]), self.joined(a[half:], b[half:])])

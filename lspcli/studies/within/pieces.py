@@ -32,7 +32,7 @@ class Components:
 
 
 def extended(level_set: LevelSet, components: Components, new: Points, origins: Ints) -> Components:
-    """`components` with `new` designs at its end, each reached by steps that may have leapt from its origin."""
+    """With `new` designs at the end, each reached from its origin by steps that may cross gaps."""
     near = components.labels[origins, None] == components.labels[components.floors]
     space = level_set.evaluator.space
     apart = distances(space.shrink(new.x), space.shrink(components.points.x[components.floors]))
