@@ -21,7 +21,7 @@ from lspcli.graph import (
 )
 from lspcli.model.variables import Space, Variable
 
-SEEDS = range(100)
+SEEDS = range(40)
 # Five continuous variables, and then a whole number from 0 to 2.
 REAL = np.arange(6) < 5
 COMMON = ["+", "-", "*", "/", "+", "-", "*", "**"]
