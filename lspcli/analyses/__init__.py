@@ -1,4 +1,4 @@
-"""Trusses, pipe networks and the user's own code, as functions of batches."""
+"""Trusses, frames, pipe networks and the user's own code, as functions of batches."""
 
 from lspcli.analyses.analysis import Analysis
 from lspcli.analyses.code import Code, Input
@@ -8,7 +8,7 @@ from lspcli.analyses.ode import Ode
 from lspcli.analyses.pipes import Network
 from lspcli.analyses.simulator import PROBES, STOPPED_ANSWERING, Simulator, probes_limited
 from lspcli.analyses.stepping import Course
-from lspcli.analyses.truss import AXES, Truss
+from lspcli.analyses.structures import AXES, Frame, Truss
 
 __all__ = [
     "AXES",
@@ -18,6 +18,7 @@ __all__ = [
     "Code",
     "Course",
     "DarcyWeisbach",
+    "Frame",
     "Friction",
     "HazenWilliams",
     "Input",

@@ -1,4 +1,4 @@
-"""What trusses and networks share in a file: named parts, the nodes that they join, and their properties."""
+"""What structures and networks share in a file: named parts, the nodes that they join, and their properties."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -33,6 +33,9 @@ class Parts:
         self.names.append(name)
         self.places.append(place)
         self.own.append(own)
+
+    def have(self, key: str, shared: Keys) -> bool:
+        return key in shared or any(key in own for own in self.own)
 
     def column(
         self, scope: Scope, key: str, shared: Keys, default: Node | None = None, *, sign: str = ""

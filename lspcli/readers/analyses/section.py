@@ -9,6 +9,7 @@ from lspcli.language import Record
 from lspcli.model.errors import ProblemError, suggest
 from lspcli.model.variables import Space
 from lspcli.readers.analyses.code import read_code
+from lspcli.readers.analyses.frame import read_frame
 from lspcli.readers.analyses.ode import read_ode
 from lspcli.readers.analyses.pipes import read_pipes
 from lspcli.readers.analyses.recurrence import read_recurrence
@@ -17,7 +18,7 @@ from lspcli.readers.entries import Entry, fold
 from lspcli.readers.faults import AlreadyReported
 from lspcli.readers.scope import Scope
 
-_BUILT_IN = ("truss", "pipes", "recurrence", "ode")
+_BUILT_IN = ("truss", "frame", "pipes", "recurrence", "ode")
 KINDS = (*_BUILT_IN, "python", "command")
 _EXAMPLE = 'sim: {python: "model.py:run", inputs: [x]}'
 
@@ -90,6 +91,8 @@ class Analyses:
         def read() -> Fields:
             if kind == "truss":
                 return read_truss(scope, name, body)
+            if kind == "frame":
+                return read_frame(scope, name, body)
             if kind == "pipes":
                 return read_pipes(scope, name, body, self._files)
             if kind == "recurrence":
