@@ -151,8 +151,11 @@ class Model:
 
     def named(self, x: Floats) -> dict[str, Floats]:
         """The named expressions at one design."""
-        named = self.formulation.named
-        values = self._evaluate(named, x[None])
+        return self.evaluate(self.formulation.named, x)
+
+    def evaluate(self, named: Mapping[str, Node], x: Floats) -> dict[str, Floats]:
+        """Any nodes at one design."""
+        values = self._evaluate(named, x[None]) if named else {}
         return {name: values[name].reshape(node.shape) for name, node in named.items()}
 
     def culprit(self, x: Floats) -> str:

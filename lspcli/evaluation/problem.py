@@ -41,6 +41,13 @@ class Problem:
     """Of the expressions that the user named. Their nodes are in the formulation's `named`."""
     blocks: tuple[Layout, ...] = ()
     """Of each of the formulation's comparisons, or of none if the rows are only numbered."""
+    outputs: Mapping[str, Layout] = field(default_factory=dict)
+    """Like `lets`, of the analyses' outputs that expressions use."""
+
+    @property
+    def quantities(self) -> dict[str, Layout]:
+        """Of all that a result gives `values` of."""
+        return {**self.outputs, **self.lets}
 
     @classmethod
     def of(cls, formulation: Formulation, name: str = "problem", starts: Floats | None = None) -> "Problem":

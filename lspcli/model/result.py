@@ -16,11 +16,15 @@ OPTIONAL = {"optional": True}
 
 @dataclass(frozen=True)
 class Design:
-    """One design. `objective` and `violation` are `None` only where the model is undefined."""
+    """One design. `objective` and `violation` are `None` only where the model is undefined.
+
+    An optimum has a `family`: a number that it shares with those that only exchange like parts.
+    """
 
     objective: float | None
     x: dict[str, Any]
     violation: float | None
+    family: int | None = field(default=None, metadata=OPTIONAL, compare=False)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class ConstraintState:
     """One comparison at a design. `slack` is the room left, in its own units; negative when broken.
 
     `shadow_price` is the change in the optimal objective per unit added to the right-hand side.
+    `left` and `right` are the values of its sides. In a range, as `1 <= x <= 2`, each limit is a `right`.
     """
 
     name: str
@@ -59,6 +64,8 @@ class ConstraintState:
     active: bool
     violation: float | None
     shadow_price: float | None = field(default=None, metadata=OPTIONAL)
+    left: float | None = None
+    right: float | None = None
 
 
 @dataclass(frozen=True)
@@ -152,6 +159,8 @@ class Result:
     assurance: Assurance | None = None
     """How sure the status is. It is `None` only in a run that was saved before there was one."""
     proof: Proof | None = None
+    values: dict[str, Any] = field(default_factory=dict)
+    """At the best design: each `let`, and each output of an analysis that an expression uses."""
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result, as plain Python values."""

@@ -119,7 +119,8 @@ class Sections:
         cost = objective if sense == "minimize" else scope.graph.apply("neg", objective)
         sides = [side for each in constraints.comparisons for side in (each.lesser, each.greater)]
         self.warn_of_unused(space, design, [cost, *sides])
-        named = self.named | constraints.named
+        outputs = list(analyses.used()) if analyses else []
+        named = self.named | constraints.named | {layout.name: node for layout, node in outputs}
         formulation = Formulation(scope.graph, space, design, cost, tuple(constraints.comparisons), named)
         with scope.reading(self.root, "the problem"):
             problem = Problem.of(
@@ -137,6 +138,7 @@ class Sections:
             inputs=tuple(dict.fromkeys([*scope.shelf.paths, *inputs])),
             fits=fits,
             lets=self.lets,
+            outputs={layout.name: layout for layout, _ in outputs},
             blocks=tuple(constraints.blocks),
         )
         return problem, expectation

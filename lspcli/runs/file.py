@@ -14,6 +14,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from lspcli.model.errors import ProblemError
+from lspcli.model.labels import Layout
 from lspcli.model.options import RULES, Options
 from lspcli.model.result import Result, Snapshot, plain
 from lspcli.model.variables import Space
@@ -158,5 +159,13 @@ def _check(space: Space, outline: Outline, result: Result) -> None:
         len(result._snapshots) != len(result.history)
         or [row.name for row in outline.rows] != [state.name for state in result.constraints]
         or any({k: np.shape(v) for k, v in each.x.items()} != sizes for each in listed)
+        or not all(_fits(each, result.values.get(each.name)) for each in outline.lets + outline.outputs)
     ):
         raise ValueError("the parts of the run do not agree")
+
+
+def _fits(layout: Layout, value: Any) -> bool:
+    if value is None:
+        return True
+    parts = [value["real"], value["imag"]] if layout.complex else [value]
+    return all(np.array(part, dtype=np.float64).shape == layout.shape for part in parts)

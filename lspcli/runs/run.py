@@ -7,6 +7,7 @@ import numpy as np
 
 from lspcli.evaluation import Model, Problem
 from lspcli.model.arrays import Floats
+from lspcli.model.labels import Layout
 from lspcli.model.options import Options
 from lspcli.model.problem import Row, Sense
 from lspcli.model.result import Result
@@ -24,18 +25,22 @@ class Outline:
     variables: tuple[Variable, ...]
     rows: tuple[Row, ...]
     runs_code: bool
+    lets: tuple[Layout, ...] = ()
+    outputs: tuple[Layout, ...] = ()
 
     @classmethod
     def of(cls, problem: Problem) -> "Outline":
         prose = problem.name, problem.description, problem.source
-        return cls(*prose, problem.sense, problem.space.variables, problem.rows, problem.model.probes > 0)
+        named = tuple(problem.lets.values()), tuple(problem.outputs.values())
+        variables, runs_code = problem.space.variables, problem.model.probes > 0
+        return cls(*prose, problem.sense, variables, problem.rows, runs_code, *named)
 
     def problem(self) -> Problem:
         """A problem that can be shown, but not evaluated."""
         space, prose = Space(self.variables), (self.name, self.description, self.source)
-        return Problem(
-            *prose, self.sense, space, cast(Model, _NoModel()), self.rows, np.empty((0, space.size))
-        )
+        lets, outputs = ({each.name: each for each in named} for named in (self.lets, self.outputs))
+        model, starts = cast(Model, _NoModel()), np.empty((0, space.size))
+        return Problem(*prose, self.sense, space, model, self.rows, starts, lets=lets, outputs=outputs)
 
 
 class _NoModel:

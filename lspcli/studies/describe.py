@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from lspcli.evaluation import Problem
+from lspcli.evaluation import Model, Problem, Program
+from lspcli.graph import ancestry
 from lspcli.model.arrays import Floats
-from lspcli.model.result import AcceptanceSet, ConstraintState, Design, finite
+from lspcli.model.errors import ProblemError
+from lspcli.model.result import AcceptanceSet, ConstraintState, Design, finite, plain
 from lspcli.model.stops import Limit
 from lspcli.model.variables import Space, Variable
 from lspcli.solvers import Points
@@ -50,11 +52,55 @@ def assess(problem: Problem, judge: Judge, x: Floats) -> tuple[Design, list[Cons
         ]
     excess, active = judged.excess[0], judge.active(judged)[0].tolist()
     slack = (np.where(problem.model.equality, -np.abs(excess), -excess) + 0.0).tolist()
+    sides = zip(*_sides(problem, x), strict=True)
     states = [
-        ConstraintState(row.name, finite(slack[i]), active[i], finite(judged.violations[0, i]))
-        for i, row in enumerate(problem.rows)
+        ConstraintState(row.name, finite(slack[i]), active[i], finite(judged.violations[0, i]), None, *both)
+        for i, (row, both) in enumerate(zip(problem.rows, sides, strict=True))
     ]
     return designs(problem, Points(judged.x, judged.cost, judged.violation, judged.violation))[0], states
+
+
+def _sides(problem: Problem, x: Floats) -> list[list[float | None]]:
+    """The left side of each row, and the right."""
+    if not problem.rows:
+        return [[], []]
+    with np.errstate(all="ignore"):
+        both = problem.model.derived(_sides_program)(x[None]).reshape(2, -1) + 0.0
+    mirrored = [row.relation == ">=" for row in problem.rows]
+    return [list(map(finite, side)) for side in np.where(mirrored, both[::-1], both).tolist()]
+
+
+def _sides_program(model: Model) -> Program:
+    stated = model.formulation
+    pairs = list(zip(stated.comparisons, stated.excesses, strict=True))
+    lesser = [stated.graph.broadcast(each.lesser, excess.shape) for each, excess in pairs]
+    greater = [stated.graph.broadcast(each.greater, excess.shape) for each, excess in pairs]
+    return model.compile(lesser + greater)
+
+
+def values_at(problem: Problem, x: Floats, *, run_code: bool = True) -> dict[str, Any]:
+    """Each `let` and used output at one design, or `None` for one that needs code which does not answer.
+
+    Without `run_code`, an analysis of the user's that the search never asked for is not started now.
+    """
+    model, layouts = problem.model, problem.quantities
+    stated = model.formulation
+    nodes = {name: stated.named[name] for name in layouts}
+    if not run_code:
+        calls = {node for node in model.black_box if node.op == "call"}
+        spare = calls.difference(ancestry([stated.cost, *stated.excesses]))
+        nodes = {
+            name: node for name, node in nodes.items() if not spare or spare.isdisjoint(ancestry([node]))
+        }
+    with np.errstate(all="ignore"):
+        try:
+            found = model.evaluate(nodes, x)
+        except (Limit, ProblemError):
+            found = model.evaluate({k: node for k, node in nodes.items() if node not in model.black_box}, x)
+    return {
+        name: plain(each.shown(found[name] + 0.0)) if name in found else None
+        for name, each in layouts.items()
+    }
 
 
 def ranges(space: Space, low: Floats, high: Floats) -> dict[str, list[Any]]:

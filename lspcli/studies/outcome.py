@@ -11,8 +11,9 @@ from lspcli.model.options import Options
 from lspcli.model.result import Evidence, Iteration, Proof, Result
 from lspcli.model.stops import Limit
 from lspcli.solvers import ClassicMemory, Evaluator, Points, State
-from lspcli.studies.describe import acceptance_set, assess, designs, passed
+from lspcli.studies.describe import acceptance_set, assess, designs, passed, values_at
 from lspcli.studies.diagnostics import Findings, diagnose
+from lspcli.studies.families import families
 from lspcli.verify import Claim, Grounds, Judge, claim, improvable
 
 FORMAT = 1
@@ -56,7 +57,23 @@ def summarise(problem: Problem, options: Options, state: State, stopped: str, se
     # Local optima are confirmed only as a search finishes.
     others = _local_optima(judge, state, floor) if state.done and not unbounded else optima[:0]
     optima = optima[:0] if unbounded else optima
-    findings = Findings(problem, options, state, claimed, stopped, x, optima, others, constraints, evidence)
+    numbers = families(problem.model, (optima + others).x)
+    listed = [
+        replace(each, family=n) for each, n in zip(designs(problem, optima + others), numbers, strict=True)
+    ]
+    findings = Findings(
+        problem,
+        options,
+        state,
+        claimed,
+        stopped,
+        x,
+        optima,
+        others,
+        constraints,
+        evidence,
+        numbers[: len(optima)],
+    )
     diagnostics = diagnose(findings)
     return Result(
         format=FORMAT,
@@ -66,8 +83,8 @@ def summarise(problem: Problem, options: Options, state: State, stopped: str, se
         method=options.method,
         seed=options.seed,
         best=design,
-        optima=designs(problem, optima),
-        local_optima=designs(problem, others),
+        optima=listed[: len(optima)],
+        local_optima=listed[len(optima) :],
         acceptance_set=acceptance_set(problem, points, float(level)),
         constraints=constraints,
         evaluations=state.tally.evaluations,
@@ -81,6 +98,7 @@ def summarise(problem: Problem, options: Options, state: State, stopped: str, se
         _snapshots=state.snapshots,
         assurance=claimed.assurance,
         proof=proof_of(problem, claimed),
+        values=values_at(problem, x, run_code=not stopped),
     )
 
 

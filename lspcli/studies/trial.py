@@ -6,7 +6,7 @@ from typing import Any
 from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.result import ConstraintState, Design
-from lspcli.studies.describe import assess
+from lspcli.studies.describe import assess, values_at
 from lspcli.verify import Judge
 
 
@@ -15,14 +15,12 @@ class Trial:
     design: Design
     feasible: bool
     constraints: list[ConstraintState]
-    let: dict[str, Any]
+    values: dict[str, Any]
 
 
 def try_design(problem: Problem, x: Floats, feasibility: float) -> Trial:
     design, constraints = assess(problem, Judge(problem.model, feasibility), x)
-    values = problem.model.named(x) if problem.lets else {}
-    let = {name: layout.shown(values[name]) for name, layout in problem.lets.items()}
-    return Trial(design, is_feasible(design, feasibility), constraints, let)
+    return Trial(design, is_feasible(design, feasibility), constraints, values_at(problem, x))
 
 
 def is_feasible(design: Design, feasibility: float) -> bool:

@@ -51,7 +51,7 @@ def trial_summary(problem: Problem, trial: "Trial", feasibility: float) -> Rende
         title(problem),
         verdict,
         design_table(problem.space, trial.design, "Value"),
-        _let(trial.let) if trial.let else None,
+        _let(trial.values) if trial.values else None,
         all_constraints(trial.constraints, feasibility) if trial.constraints else None,
     )
 
@@ -80,7 +80,7 @@ def _listed(values: list[Any]) -> str:
 
 def _elements(value: Any) -> list[Any]:
     if not isinstance(value, dict):
-        return [each if np.isfinite(each) else None for each in np.ravel(value).tolist()]
+        return list(np.ravel(value).tolist())
     return [
         None if None in (a, b) else f"{number(a)} {'-' if b < 0 else '+'} {number(abs(b))}j"
         for a, b in zip(_elements(value["real"]), _elements(value["imag"]), strict=True)

@@ -98,7 +98,8 @@ def check_json(problem: Problem, trial: "Trial | None") -> str:
             "constraints": trial.constraints,
             "design": trial.design,
             "feasible": trial.feasible,
-            "let": trial.let,
+            "let": {name: trial.values[name] for name in problem.lets},
+            "values": trial.values,
         }
     return json_text(report)
 

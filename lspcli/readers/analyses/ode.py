@@ -10,6 +10,7 @@ from lspcli.evaluation import CompiledRates
 from lspcli.graph import Graph, Node, describe
 from lspcli.language import roll
 from lspcli.model.arrays import Floats
+from lspcli.model.labels import Set, number_label
 from lspcli.readers.analyses.parts import Keys, required, single
 from lspcli.readers.analyses.states import States
 from lspcli.readers.entries import Entry
@@ -24,7 +25,10 @@ _TOLERANCE, _TIGHTEST, _LOOSEST = 1e-8, 1e-12, 1e-2
 _STEPS = 2000
 
 
-def read_ode(scope: Scope, name: str, entry: Entry) -> dict[str, Node | Callable[[], Node]]:
+def read_ode(
+    scope: Scope, name: str, entry: Entry, times: dict[str, Set]
+) -> dict[str, Node | Callable[[], Node]]:
+    """If it is read at a list of fixed times, they are put in `times`, to label its outputs."""
     what, graph = f"ode '{name}'", scope.graph
     keys = entry.keyed(what, f"{{{_AT}, start: {{A: 1}}, {_RATES}}}", KEYS, _SYNONYMS)
     states = States(scope, entry, keys, what, "rates", _RATES)
@@ -47,6 +51,9 @@ def read_ode(scope: Scope, name: str, entry: Entry) -> dict[str, Node | Callable
         names[states.claim(keys["time"])] = time
     elif not (isinstance(known := scope.names.get("t"), Node) and not known.shape):
         names.setdefault("t", time)
+    if at.constant and at.shape:
+        title = str(keys["time"].text).strip() if "time" in keys else "t"
+        times[name] = Set(title, tuple(map(number_label, at.detail.tolist())), numeric=True)
     found = states.apply(names)
     output = graph.concat([found[key] for key in states.start])
     rates = CompiledRates(graph, clock, state, graph.apply("*", output, pace) if pace else output)

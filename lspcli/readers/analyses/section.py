@@ -7,6 +7,7 @@ from pathlib import Path
 from lspcli.graph import Node
 from lspcli.language import Record
 from lspcli.model.errors import ProblemError, suggest
+from lspcli.model.labels import Layout, Set
 from lspcli.model.variables import Space
 from lspcli.readers.analyses.code import read_code
 from lspcli.readers.analyses.frame import read_frame
@@ -32,6 +33,8 @@ class _Outputs(Mapping[str, Callable[[], Node]]):
     def __init__(self, scope: Scope, key: Entry, read: Callable[[], Fields]) -> None:
         self._scope, self._key, self._read = scope, key, read
         self._outcome: Fields | Exception | None = None
+        self.name = str(key.text).strip()
+        self.used: dict[str, Node] = {}
 
     def build(self) -> Fields:
         if self._outcome is None:
@@ -54,7 +57,7 @@ class _Outputs(Mapping[str, Callable[[], Node]]):
 
     def __getitem__(self, field: str) -> Callable[[], Node]:
         found = self.build()[field]
-        return (lambda: found) if isinstance(found, Node) else found
+        return lambda: self.used.setdefault(field, found if isinstance(found, Node) else found())
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.build())
@@ -68,6 +71,7 @@ class Analyses:
         self._scope, self._folder, self._allow_code, self._space = scope, folder, allow_code, space
         self._declared: list[_Outputs] = []
         self._files: list[str] = []
+        self._times: dict[str, Set] = {}
 
     def declare(self, key: Entry, entry: Entry) -> None:
         scope, name = self._scope, self._scope.name(key)
@@ -98,13 +102,20 @@ class Analyses:
             if kind == "recurrence":
                 return read_recurrence(scope, name, body)
             if kind == "ode":
-                return read_ode(scope, name, body)
+                return read_ode(scope, name, body, self._times)
             if self._space is None:
                 raise AlreadyReported
             return read_code(scope, name, kind, entry, self._folder, self._space, self._files)
 
         self._declared.append(_Outputs(scope, key, read))
         scope.names[name] = Record(self._declared[-1])
+
+    def used(self) -> Iterator[tuple[Layout, Node]]:
+        """The outputs that expressions use."""
+        for outputs in self._declared:
+            for field, node in outputs.used.items():
+                axes = (self._times.get(outputs.name), *(None,) * len(node.shape))[: len(node.shape)]
+                yield Layout(f"{outputs.name}.{field}", node.shape, axes), node
 
     def finish(self) -> list[str]:
         """Check the analyses that nothing uses, and give the paths of the files that were read."""

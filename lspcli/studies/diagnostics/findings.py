@@ -26,6 +26,8 @@ class Findings:
     others: Points
     constraints: list[ConstraintState]
     evidence: Evidence
+    families: list[int]
+    """Of the optima."""
 
     @property
     def status(self) -> Status:

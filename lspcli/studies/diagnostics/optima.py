@@ -26,11 +26,12 @@ def _differing(seen: Findings, x: Floats) -> list[int]:
 
 def several(seen: Findings) -> Iterator[Diagnostic]:
     count = len(seen.optima)
-    if count > 1:
-        names = listed(seen.problem.space.columns[i] for i in _differing(seen, seen.optima.x))
+    x = seen.optima.x[np.unique(seen.families, return_index=True)[1]]
+    if len(x) > 1:
+        names = listed(seen.problem.space.columns[i] for i in _differing(seen, x))
         yield Diagnostic(
             "several_optima",
-            f"{count:,} distinct designs share the best objective, and differ in {names}. "
+            f"{len(x):,} distinct designs share the best objective, and differ in {names}. "
             "Choose among them by what the model leaves out, or add that as a constraint.",
         )
     if count >= seen.options.max_optima and seen.state.archive.best < np.inf:

@@ -34,17 +34,30 @@ def freedom(seen: Findings) -> Iterator[Diagnostic]:
         )
     if ridges := [(x, mask & ~idle) for x, mask in ridges if (mask & ~idle).any()]:
         yield Diagnostic("ridge", _ridge_message(seen, *max(ridges, key=lambda ridge: ridge[1].sum())))
-    if seen.status == "converged" and (bounds := bounds_reached(seen, ~idle & ~moving)):
+    # Zero is nearly always a real limit.
+    bounds = [each for each in bounds_reached(seen, ~idle & ~moving) if each[2] != "0"]
+    if seen.status == "converged" and bounds:
         sides = [
             f"the {side} bound of {listed(names)}"
             for side in ("upper", "lower")
-            if (names := [f"{name} ({value})" for name, at, value in bounds if at == side])
+            if (names := _gathered([(name, value) for name, at, value in bounds if at == side]))
         ]
         yield Diagnostic(
             "on_bound",
             f"The best design is on {', and on '.join(sides)}. "
             "Where a bound is not a real limit, widening it may pay.",
         )
+
+
+def _gathered(bounds: list[tuple[str, str]]) -> list[str]:
+    """Each name with its bound, and the elements of one variable that share a bound together."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for name, value in bounds:
+        groups.setdefault((name.partition("[")[0], value), []).append(name)
+    return [
+        f"{names[0] if len(names) == 1 else f'{len(names):,} elements of {stem}'} ({value})"
+        for (stem, value), names in groups.items()
+    ]
 
 
 def _ridges(seen: Findings) -> list[tuple[Floats, Mask]]:

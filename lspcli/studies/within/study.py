@@ -12,7 +12,7 @@ from lspcli.model.options import Options
 from lspcli.model.result import AcceptanceSet, Design, Diagnostic, Piece, Result
 from lspcli.model.stops import Limit
 from lspcli.solvers import Evaluator, Points, row_keys
-from lspcli.studies.describe import assess, designs, passed, ranges, rows_of
+from lspcli.studies.describe import assess, designs, passed, ranges, rows_of, values_at
 from lspcli.studies.within.basins import MOST_DISCRETE, alternatives, distinct, floors
 from lspcli.studies.within.level_set import LevelSet
 from lspcli.studies.within.pieces import Components, extended, merged
@@ -141,7 +141,8 @@ class _Survey:
         self._result = replace(
             self._result,
             best=best,
-            optima=[best],
+            optima=[replace(best, family=1)],
+            values=values_at(problem, better.x[0]),
             constraints=constraints,
             evidence=evidence,
             assurance="unconfirmed",
