@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from lspcli import __version__
-from lspcli.cli import bench, check, init, report, schema, show, solve, sweep
+from lspcli.cli import ampl, bench, check, init, report, schema, show, solve, sweep
 from lspcli.cli.exits import Exit
 from lspcli.cli.streams import tell
 from lspcli.cli.usage import Command
@@ -41,15 +41,17 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def lsp(
     version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+        bool, typer.Option("--version", "-v", help="Show the version.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Find the best designs for a problem written in a YAML file."""
+    """Find the best designs for a problem written in a YAML file, or in an .nl file from Pyomo or AMPL."""
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit code."""
     try:
+        if "-AMPL" in arguments:
+            return ampl.answer(arguments)
         app(list(arguments), prog_name="lsp")
     except ProblemError as error:
         tell(error)

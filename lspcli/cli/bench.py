@@ -83,7 +83,7 @@ def _problem_files(paths: Sequence[str]) -> list[str]:
             raise ProblemError(f"there is no file or folder '{path}'")
         found = _files_under(Path(path)) if os.path.isdir(path) else [path]
         if not found:
-            raise ProblemError(f"'{path}' holds no problem files", "Their names end in .yaml or .yml.")
+            raise ProblemError(f"'{path}' holds no problem files", "Their names end in .yaml, .yml or .nl.")
         for file in found:
             files.setdefault(os.path.realpath(file), file)
     return list(files.values())
@@ -93,7 +93,7 @@ def _files_under(folder: Path) -> list[str]:
     return [
         str(file)
         for file in sorted(folder.rglob("*"))
-        if file.suffix.lower() in (".yaml", ".yml")
+        if file.suffix.lower() in (".yaml", ".yml", ".nl")
         and not file.is_dir()
         and not any(part.startswith(".") for part in file.relative_to(folder).parts)
     ]

@@ -15,6 +15,7 @@ from lspcli.model.problem import Expectation
 from lspcli.readers.designs import argument, read_design, require_all
 from lspcli.readers.faults import Stopped
 from lspcli.readers.markup import read_markup
+from lspcli.readers.nl import NlModel, is_nl, read_nl
 from lspcli.readers.scope import Scope
 from lspcli.readers.sections import Sections
 from lspcli.readers.shelf import Shelf
@@ -33,9 +34,12 @@ class Document:
     files: dict[str, bytes] = field(repr=False)
     """The problem file and its side files as they were read, for `reread`. The keys are not safe paths."""
     _scope: Scope = field(repr=False)
+    nl: NlModel | None = field(default=None, repr=False)
 
     def design(self, at: Mapping[str, Any]) -> Floats:
         """The design given by the settings of `--at`, as one row of values."""
+        if self.nl:
+            return self.nl.design(at)
         pairs, space = [argument("--at", name, value) for name, value in at.items()], self.problem.space
         return require_all(space, read_design(self._scope, space, pairs, "--at"), "--at")
 
@@ -72,6 +76,10 @@ def reread(
 
 def _document(shelf: Shelf, settings: Mapping[str, Any], allow_code: bool) -> Document:
     scope = Scope(shelf)
+    if is_nl(shelf.name, shelf.content):
+        with np.errstate(all="ignore"):
+            nl = read_nl(scope, settings)
+        return Document(nl.problem, Expectation(), tuple(scope.warnings), {}, shelf.files, scope, nl)
     root = read_markup(decode(shelf.name, shelf.content, scope.warnings))
     try:
         # Every number that matters is checked for being finite, and gets a message of its own.

@@ -1,5 +1,6 @@
 """The files of one problem, from the disk or from a saved copy."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -22,15 +23,18 @@ class Shelf:
     @classmethod
     def on_disk(cls, file: Path | None) -> "Shelf":
         """`None` is standard input, whose side files are in the current folder."""
-        content = read_bytes(file, MAX_PROBLEM_BYTES)
+        content = read_bytes(file, _limit(str(file)))
         return cls(str(file or STANDARD_INPUT), content, file.parent if file else Path(), None)
 
     @classmethod
     def saved(cls, files: Mapping[str, bytes], folder: Path) -> "Shelf":
         keys = [key for key in files if key.startswith(_PROBLEM)]
-        if len(keys) != 1 or len(files[keys[0]]) > MAX_PROBLEM_BYTES:
+        if len(keys) != 1 or len(files[keys[0]]) > _limit(keys[0]):
             raise ProblemError("the saved files hold no usable problem", "Solve from the problem file again.")
         return cls(keys[0].removeprefix(_PROBLEM), files[keys[0]], folder, files)
+
+    def has(self, path: str) -> bool:
+        return os.path.isfile(self.folder / path) if self._saved is None else _SIDE + path in self._saved
 
     def read(self, path: str | Path) -> bytes:
         """Text is a path as the problem file gives it; a `Path` already includes the folder."""
@@ -47,6 +51,11 @@ class Shelf:
             else:
                 raise ProblemError(f"'{path}' was not saved", "Solve from the problem file again.")
         return self.files[key]
+
+
+def _limit(name: str) -> int:
+    """A model that a program wrote holds its data too."""
+    return MAX_SIDE_FILE_BYTES if name.lower().endswith(".nl") else MAX_PROBLEM_BYTES
 
 
 def _read_plain_file(path: Path) -> bytes:

@@ -61,6 +61,8 @@ def read_bytes(path: Path | None, limit: int) -> bytes:
         raise ProblemError(f"cannot read {name}: {reason.lower()}", "Check the path.") from None
     if len(content) > limit:
         message = f"{name} is larger than the limit of {limit // 10**6} MB"
+        if str(path).lower().endswith(".nl"):
+            raise ProblemError(message, "Use a solver for large models, such as HiGHS or Ipopt.")
         raise ProblemError(message, "Keep long tables in a 'data' file, with only the columns that are used.")
     return content
 
