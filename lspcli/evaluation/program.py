@@ -1,201 +1,151 @@
 """Compile nodes of the graph to a list of numexpr and NumPy calls, and run them on batches."""
 
-import os
-import threading
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from types import ModuleType
-from typing import NamedTuple, cast
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from contextvars import Context
+from typing import Any
 
 import numpy as np
 
-from lspcli.graph import OPERATIONS, Function, Node, ancestry, implement
+from lspcli.evaluation.kernels import MOST_ELEMENTS, MOST_OPERATIONS, kernel, plain_exponent, running
+from lspcli.graph import OPERATIONS, Node, ancestry, implement
 from lspcli.model.arrays import Floats
 
-# numexpr allows 63 inputs and 255 registers; a multiplied-out power takes several.
-_KERNEL_LEAVES = 28
-_KERNEL_OPERATIONS = 40
-_LONG_VECTOR = 4
+# numexpr starts an operation sooner, and NumPy is quicker for each element.
+_LONGEST_FUSED = 3
 # Elements held at once. Larger batches are cut into pieces, which also keeps them in the cache.
 _WORKING_SET = 500_000
+# With a longer buffer, NumPy copies an operand that it broadcasts.
+_BUFFER = 128
 
-
-@contextmanager
-def _without(variable: str) -> Iterator[None]:
-    value = os.environ.pop(variable, None)
-    try:
-        yield
-    finally:
-        if value is not None:
-            os.environ[variable] = value
-
-
-def _import_numexpr() -> ModuleType:
-    # numexpr fails on values of this variable that OpenMP allows, such as "4,2".
-    with _without("OMP_NUM_THREADS"):
-        import numexpr
-    return numexpr
-
-
-_numexpr = _import_numexpr()
-# One NumExpr object called from two threads corrupts memory, and its thread count is global.
-# An analysis may run a program of its own within another's call.
-_running = threading.RLock()
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """Hold numexpr to one thread for a while. Each change starts or joins threads, so it must be rare."""
-    with _running:
-        threads = _numexpr.set_num_threads(1) if _numexpr.get_num_threads() > 1 else 1
-    try:
-        yield
-    finally:
-        if threads > 1:
-            with _running:
-                _numexpr.set_num_threads(threads)
-
-
-class _Text(NamedTuple):
-    """Generated numexpr source. Its only names are `v` and a node's number."""
-
-    source: str
-    leaves: frozenset[Node]
-    operations: int
-
-
-def _leaf(node: Node) -> _Text:
-    return _Text(f"v{node.number}", frozenset([node]), 0)
-
-
-def _plain_power(node: Node) -> bool:
-    """Whether numexpr multiplies the power out, which is many times quicker than `pow`."""
-    exponent = node.args[1]
-    return exponent.constant and not exponent.shape and exponent.detail in (-4, -3, -2, -1, 2, 3, 4, 5, 6)
-
-
-def _fusable(node: Node) -> bool:
-    entry = OPERATIONS.get(node.op)
-    if entry is None or entry.text is None:
-        return False
-    return not entry.slow or node.size < _LONG_VECTOR or (node.op == "**" and _plain_power(node))
-
-
-def _is_literal(node: Node, position: int) -> bool:
-    arg = node.args[position]
-    if not arg.constant or arg.shape or not np.isfinite(arg.detail):
-        return False
-    if node.op == "**":
-        return position == 1 and _plain_power(node)
-    # numexpr turns division by a literal into a product, so that floor(49 / 49.0) would be 0.
-    # It also takes 0.0 and -0.0 for one constant.
-    return not (node.op == "/" and position == 1) and not (arg.detail == 0 and np.signbit(arg.detail))
+# NumPy keeps its settings in the context, and entering a copy of one takes a tenth of the time of `errstate`.
+_SETTINGS = Context()
+_SETTINGS.run(np.seterr, all="ignore")
+_SETTINGS.run(np.setbufsize, _BUFFER)
 
 
 class Program:
     """Computes `outputs` from `inputs` for a whole batch. It is safe to share between threads."""
 
     def __init__(self, inputs: Sequence[Node], outputs: Sequence[Node]) -> None:
-        nodes = ancestry([*inputs, *outputs])
-        self._width = sum(node.size for node in outputs)
-        self._steps: list[tuple[Function, Sequence[Node], Node]] = []
-        self._elements = sum(node.size for node in inputs)
-
-        uses = Counter([arg for node in nodes for arg in node.args] + 2 * list(outputs))
-        pending: dict[Node, _Text] = {}
-        for node in nodes:
-            if not node.args:
-                continue
-            if _fusable(node):
-                text = self._fuse(node, pending)
-                if uses[node] == 1:
-                    pending[node] = text
-                else:
-                    self._add_kernel(node, text)
-                continue
-            for arg in node.args:
-                if arg in pending:
-                    self._add_kernel(arg, pending.pop(arg))
-            self._add(node, implement(node.op, node.detail, node.shape), node.args)
-        self._run = self._link(inputs, outputs, nodes)
-
-    def _fuse(self, node: Node, pending: dict[Node, _Text]) -> _Text:
-        parts: list[_Text] = []
-        for position, arg in enumerate(node.args):
-            part = pending.pop(arg, None)
-            if _is_literal(node, position):
-                part = _Text(f"({float(arg.detail)!r})", frozenset(), 0)
-            elif part is not None and (
-                # numexpr would repeat a smaller operand's work for every element of the result.
-                arg.size != node.size
-                or sum(len(p.leaves) for p in [*parts, part]) > _KERNEL_LEAVES
-                or sum(p.operations for p in [*parts, part]) > _KERNEL_OPERATIONS
-            ):
-                self._add_kernel(arg, part)
-                part = None
-            parts.append(part or _leaf(arg))
-        source = str(OPERATIONS[node.op].text).format(*(part.source for part in parts))
-        leaves = frozenset().union(*(part.leaves for part in parts))
-        return _Text(source, leaves, 1 + sum(part.operations for part in parts))
-
-    def _add_kernel(self, node: Node, text: _Text) -> None:
-        if text.operations == 1 and not (node.op == "**" and _plain_power(node)):
-            # A lone operation has nothing to fuse with, and a ufunc starts sooner.
-            self._add(node, OPERATIONS[node.op].value, node.args)
-            return
-        leaves = sorted(text.leaves, key=lambda leaf: leaf.number)
-        kernel = _numexpr.NumExpr(text.source, [(f"v{leaf.number}", np.float64) for leaf in leaves])
-        self._add(node, kernel, leaves)
-
-    def _add(self, node: Node, function: Function, args: Sequence[Node]) -> None:
-        self._steps.append((function, args, node))
-        self._elements += node.size
-
-    def _link(
-        self, inputs: Sequence[Node], outputs: Sequence[Node], nodes: list[Node]
-    ) -> Callable[..., None]:
-        """One Python function of all the steps: on small batches a loop over them costs as much as they do.
-
-        Its text is made of numbered names and whole numbers alone.
-        """
-        names: dict[str, object] = {
-            f"v{node.number}": node.detail[..., None] for node in nodes if node.constant
-        }
-        lines, at = ["def run(columns, out):"], 0
-        for node in inputs:
-            lines.append(f"v{node.number} = columns[{at}:{at + node.size}]")
-            at += node.size
-        for function, args, node in self._steps:
-            words = [f"v{arg.number}" for arg in args]
-            if node.op == "take" and not node.shape and len(args[0].shape) == 1:
-                lines.append(f"v{node.number} = {words[0]}[{int(node.detail)}]")
-                continue
-            if isinstance(function, _numexpr.interpreter.NumExpr):
-                words.append('order="C", ex_uses_vml=False')
-            names[f"f{node.number}"] = function
-            lines.append(f"v{node.number} = f{node.number}({', '.join(words)})")
-        at = 0
-        for node in outputs:
-            flat = f".reshape({node.size}, -1)" if len(node.shape) > 1 else ""
-            place = f"{at}:{at + node.size}" if node.shape else at
-            lines.append(f"out[{place}] = v{node.number}{flat}")
-            at += node.size
-        exec(compile("\n ".join([*lines, "pass"]), "<model>", "exec"), names)
-        return cast(Callable[..., None], names["run"])
+        source = _Source(inputs, outputs)
+        self._width, self._run = sum(node.size for node in outputs), source.function()
+        self._piece = max(2, min(_WORKING_SET // max(source.elements, 1), source.most_points))
 
     def __call__(self, points: Floats) -> Floats:
         """One row of flattened outputs for each row of flattened inputs."""
         count = len(points)
-        out, piece = np.empty((self._width, count)), max(2, _WORKING_SET // self._elements)
-        with _running, np.errstate(all="ignore"):
-            for start in range(0, count, piece):
-                part = points[start : start + piece].T
-                if start < count - 1:
-                    self._run(np.ascontiguousarray(part), out[:, start : start + piece])
-                else:
-                    # NumPy sums a single column in another order, so a lone point would round differently.
-                    pair = np.empty((self._width, 2))
-                    self._run(part.repeat(2, axis=1), pair)
-                    out[:, start] = pair[:, 0]
+        if 1 < count <= self._piece:
+            out = np.empty((self._width, count))
+            with running:
+                _SETTINGS.copy().run(self._run, np.ascontiguousarray(points.T, np.float64), out)
+            return out.T
+        if count == 1:
+            # NumPy sums a single column in another order, so a lone point would round differently.
+            return self(points.repeat(2, axis=0))[:1].copy()
+        out = np.empty((self._width, count))
+        for start in range(0, count, self._piece):
+            out[:, start : start + self._piece] = self(points[start : start + self._piece]).T
         return out.T
+
+
+def _groups(nodes: list[Node], outputs: Sequence[Node]) -> dict[Node, list[Node]]:
+    """Each node whose value is kept, with those before it that are computed in the same kernel."""
+    groups: dict[Node, list[Node]] = {}
+    users: dict[Node, set[Node | None]] = defaultdict(set, {node: {None} for node in outputs})
+    for node in reversed(nodes):
+        if not node.args:
+            continue
+        entry, root = OPERATIONS.get(node.op), None
+        if entry and entry.text and node.size <= _LONGEST_FUSED:
+            root = users[node].pop() if len(users[node]) == 1 else None
+            # numexpr would repeat a smaller operand's work for every element of the result.
+            if root is None or root.size != node.size or len(groups[root]) >= MOST_OPERATIONS:
+                root = node
+        groups.setdefault(root or node, []).append(node)
+        for arg in node.args:
+            users[arg].add(root)
+    return {root: group[::-1] for root, group in reversed(groups.items())}
+
+
+def _power(base: Floats, exponent: float) -> Floats:
+    """Multiplied out, as numexpr does it."""
+    whole, half = divmod(int(2 * abs(exponent)), 2)
+    product, square = None, base
+    while whole:
+        if whole % 2:
+            product = square if product is None else product * square
+        if whole := whole // 2:
+            square = np.square(square)
+    if half or product is None:
+        product = np.sqrt(base) if product is None else product * np.sqrt(base)
+    return product if exponent > 0 else np.reciprocal(product)
+
+
+class _Source:
+    """One Python function of all the steps: on small batches a loop over them costs as much as they do.
+
+    Its text is made of numbered names and numbers alone.
+    """
+
+    def __init__(self, inputs: Sequence[Node], outputs: Sequence[Node]) -> None:
+        nodes = ancestry([*inputs, *outputs])
+        self._uses = Counter([*outputs, *(arg for node in nodes for arg in node.args)])
+        self._names: dict[str, Any] = {"power": _power}
+        self._lines, at = ["def run(columns, out):"], 0
+        self._owned: set[Node] = set()
+        """The nodes whose arrays are no view of another's."""
+        for node in inputs:
+            self._lines.append(f"v{node.number} = columns" + f"[{at}:{at + node.size}]" * (len(inputs) > 1))
+            at += node.size
+        self.elements, self.most_points = at, _WORKING_SET
+        for node, group in _groups(nodes, outputs).items():
+            self._lines.append(f"v{node.number} = {self._expression(node, group)}")
+            self.elements += node.size
+        at = 0
+        for node in outputs:
+            flat = f".reshape({node.size}, -1)" if len(node.shape) > 1 else ""
+            place = f"{at}:{at + node.size}" if node.shape else at
+            self._lines.append(f"out[{place}] = {self._value(node)}{flat}")
+            at += node.size
+
+    def function(self) -> Callable[[Floats, Floats], None]:
+        exec(compile("\n ".join([*self._lines, "pass"]), "<model>", "exec"), self._names)
+        return self._names["run"]
+
+    def _name(self, value: Any) -> str:
+        self._names[name := f"c{len(self._names)}"] = value
+        return name
+
+    def _value(self, node: Node) -> str:
+        return self._name(node.detail[..., None]) if node.constant else f"v{node.number}"
+
+    def _expression(self, node: Node, group: list[Node]) -> str:
+        args, exponent = node.args, plain_exponent(node)
+        if node.op == "take" and len(args[0].shape) == 1 and len(node.shape) < 2:
+            first = int(node.detail.flat[0])
+            if not node.shape:
+                return f"v{args[0].number}[{first}]"
+            if node.detail.tolist() == list(range(first, first + node.size)):
+                return f"v{args[0].number}[{first}:{first + node.size}]"
+            return f"v{args[0].number}.take({self._name(node.detail)}, 0)"
+        function = np.square if exponent == 2 else implement(node.op, node.detail, node.shape)
+        if len(group) > 1 or (exponent not in (None, 2) and node.size <= _LONGEST_FUSED):
+            function, leaves = kernel(group)
+            self.most_points = min(self.most_points, MOST_ELEMENTS // node.size)
+            # The order in memory decides how a later sum rounds.
+            order = ["order='C', ex_uses_vml=False"] * bool(node.shape)
+            return f"{self._name(function)}({', '.join([*map(self._value, leaves), *order])})"
+        if exponent not in (None, 2):
+            self._owned.add(node)
+            return f"power(v{args[0].number}, {exponent})"
+        if not isinstance(function, np.ufunc):
+            return f"{self._name(function)}({', '.join(map(self._value, args))})"
+        self._owned.add(node)
+        # An array of no axes needs no broadcasting, and an argument that nothing else uses takes the result.
+        words = [self._name(a.detail) if a.constant and not a.shape else self._value(a) for a in args]
+        spent = [
+            f"v{a.number}" for a in args if a in self._owned and self._uses[a] == 1 and a.shape == node.shape
+        ]
+        target = [f"out={word}" for word in spent[:1]]
+        return f"{self._name(function)}({', '.join([*words[: function.nin], *target])})"

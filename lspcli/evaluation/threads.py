@@ -7,8 +7,6 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from lspcli.evaluation.program import one_thread
-
 
 @cache
 def _thread_pools() -> ThreadpoolController:
@@ -19,5 +17,5 @@ def _thread_pools() -> ThreadpoolController:
 @contextmanager
 def steady_arithmetic() -> Iterator[None]:
     """One thread, since their number changes the last bits of linear algebra, and no warnings about NaN."""
-    with _thread_pools().limit(limits=1), one_thread(), np.errstate(all="ignore"):
+    with _thread_pools().limit(limits=1), np.errstate(all="ignore"):
         yield

@@ -1,6 +1,7 @@
 """What a formulation's algebra says of its variables and its cost, before any search."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -25,11 +26,22 @@ class Implied(NamedTuple):
     empty: bool
 
 
+_KNOWN: WeakKeyDictionary[Formulation, Implied | None] = WeakKeyDictionary()
+
+
 def implied(formulation: Formulation, level: float = np.inf, slack: float = 0.0) -> Implied | None:
     """For designs that cost no more than `level`. `None` if the formulation has no factorable form.
 
     With `slack`, a row may be broken by that share of the greatest size that its terms can have.
     """
+    if level < np.inf or slack:
+        return _propagated(formulation, level, slack)
+    if formulation not in _KNOWN:
+        _KNOWN[formulation] = _propagated(formulation, level, slack)
+    return _KNOWN[formulation]
+
+
+def _propagated(formulation: Formulation, level: float, slack: float) -> Implied | None:
     form, space = formulation.factorable, formulation.space
     if form is None:
         return None

@@ -111,7 +111,7 @@ class Curve:
         whole = self.interval(domain)
         y = y.meet(whole)
         # Where the function has all but reached a limit, its rounded value says nothing of the argument.
-        reached = [np.isclose(y.low, whole.low, 1e-6, 1e-300), np.isclose(y.high, whole.high, 1e-6, 1e-300)]
+        reached = np.isclose([y.low, y.high], [whole.low, whole.high], 1e-6, 1e-300)
         ends = np.array([self.inverse(y.low), self.inverse(y.high)])
         low, high = np.where(reached | np.isinf(ends), np.nan, ends)
         if self.trend == (-1, 1):
@@ -128,8 +128,9 @@ def add(a: Interval, b: Interval) -> Interval:
 
 def multiply(a: Interval, b: Interval) -> Interval:
     # An infinite end is never reached, so times zero it gives zero.
-    corners = (p * q for p in (a.low, a.high) for q in (b.low, b.high))
-    return _spanning(*(np.where(np.isnan(each), 0.0, each) for each in corners))
+    corners = np.array([p * q for p in (a.low, a.high) for q in (b.low, b.high)])
+    corners[np.isnan(corners)] = 0.0
+    return _spanning(*corners)
 
 
 def reciprocal(x: Interval) -> Interval:

@@ -103,10 +103,11 @@ class Graph:
     def apply(self, op: str, *operands: Node | float | Floats) -> Node:
         """An element-by-element operation, with NumPy's broadcasting."""
         args = [arg if isinstance(arg, Node) else self.constant(arg) for arg in operands]
-        shape = args[0].shape
-        if any(arg.shape != shape for arg in args):
+        shapes = {arg.shape for arg in args} - {()}
+        shape = min(shapes, default=())
+        if len(shapes) > 1:
             try:
-                shape = np.broadcast_shapes(*(arg.shape for arg in args))
+                shape = np.broadcast_shapes(*shapes)
             except ValueError:
                 sizes = " and ".join(describe(arg.shape) for arg in args if arg.shape)
                 fix = "Vectors combine element by element, so they must be equally long."

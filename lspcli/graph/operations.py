@@ -31,8 +31,6 @@ class Operation:
     """What an expression may call it."""
     text: str | None = None
     """The numexpr form, if it has one that agrees with NumPy."""
-    slow: bool = False
-    """Whether numexpr is so much slower than NumPy's SIMD version that long vectors should avoid it."""
     slopes: Callable[..., tuple[Any, ...]] | None = None
     """The derivative by each argument. A step has none."""
     seconds: Callable[..., tuple[Any, ...]] | None = None
@@ -71,7 +69,6 @@ def unary(
         value,
         names=tuple(names.split()),
         text=numexpr and numexpr + "({})",
-        slow=numexpr not in ("sqrt", "abs"),
         slopes=lambda x, y: (slope(x, y),),
         seconds=second and (lambda x, y: (second(x, y),)),
         interval=curve.interval,
@@ -165,7 +162,7 @@ OPERATIONS: dict[str, Operation] = {
     "/": Operation(np.divide, "a, b", text="({} / {})",
         slopes=lambda a, b, y: (1 / b, -y / b), seconds=lambda a, b, y: (0.0, -1 / (b * b), 2 * y / (b * b)),
         interval=rules.divide, narrow=rules.narrow_quotient, shape=rules.quotient_shape),
-    "**": Operation(np.power, "base, exponent", ("pow", "power"), "({} ** {})", slow=True,
+    "**": Operation(np.power, "base, exponent", ("pow", "power"), "({} ** {})",
         slopes=_power_slopes, seconds=_power_seconds,
         interval=rules.power, narrow=rules.narrow_power, shape=rules.power_shape),
     "square": unary(np.square, "", lambda x, y: 2 * x, lambda x, y: 2.0,
@@ -231,7 +228,7 @@ OPERATIONS: dict[str, Operation] = {
         seconds=lambda a, b, y: (b * b / y**3, -a * b / y**3, a * a / y**3),
         interval=rules.hypot, narrow=lambda y, a, b: (Interval(-y.high, y.high),) * 2,
         shape=lambda a, b: Shape(1, (a.sign, b.sign))),
-    "arctan2": Operation(np.arctan2, "y, x", ("atan2", "arctan2"), "arctan2({}, {})", slow=True,
+    "arctan2": Operation(np.arctan2, "y, x", ("atan2", "arctan2"), "arctan2({}, {})",
         slopes=lambda a, b, y: (b / (a * a + b * b), -a / (a * a + b * b)), seconds=_angle_seconds,
         interval=partial(rules.within, -math.pi, math.pi)),
 }

@@ -17,6 +17,7 @@ from lspcli.graph import (
     Interval,
     ancestry,
     enclose,
+    implement,
     implied,
 )
 from lspcli.model.variables import Space, Variable
@@ -144,6 +145,45 @@ def check_derivatives(formulation, x, free, differentiate, rng, step=1e-3):
         hessian = differential.dense_hessian(differential.sparse(x, Meter(), None), weights)
         assert_allclose(times(hessian)[steady], expected[steady], rtol=1e-6, atol=1e-7)
     return smooth.sum()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_program_gives_the_values_of_its_nodes_whatever_the_batch(seed):
+    maker = Maker(seed)
+    formulation = maker.formulation()
+    nodes, x = [formulation.cost, *formulation.excesses], maker.rng.uniform(-1, 2, (150, 6))
+    x[:, 5] = maker.rng.integers(3, size=len(x))
+    known = {formulation.design: x.T}
+    for node in ancestry(nodes):
+        if node.constant:
+            known[node] = node.detail[..., None]
+        elif node.args:
+            known[node] = implement(node.op, node.detail, node.shape)(*(known[arg] for arg in node.args))
+    expected = np.vstack([known[node].reshape(node.size, -1) + np.zeros(len(x)) for node in nodes])
+    program = Program([formulation.design], nodes)
+    assert_allclose(found := program(x), expected.T, rtol=1e-9, atol=1e-9)
+    # BLAS rounds a product by the size of its matrices.
+    for count in [] if any(node.op == "matrix" for node in known) else (1, 2, 7):
+        assert np.array_equal(program(x[-count:]), found[-count:], equal_nan=True)
+
+
+@pytest.mark.parametrize("size", [1, 9])
+@pytest.mark.parametrize("exponent", np.arange(-5, 7.5, 0.5))
+def test_a_power_that_is_multiplied_out_is_still_the_power(exponent, size):
+    graph, x = Graph(), np.linspace(-3, 4, 15)[:, None].repeat(size, axis=1)
+    design = graph.input(np.ones(size, dtype=bool))
+    program = Program([design], [graph.apply("**", design, exponent)])
+    assert_allclose(program(x), x**exponent, rtol=1e-15)
+
+
+def test_a_long_formula_is_cut_into_kernels_that_numexpr_can_hold():
+    graph, x = Graph(), np.random.default_rng(0).normal(size=(4, 400))
+    design = graph.input(np.ones(400, dtype=bool))
+    node, expected = graph.take(design, 0), x[:, 0]
+    for at in range(2, 400, 2):
+        test, other = graph.take(design, at), graph.take(design, at + 1)
+        node, expected = graph.apply("where", test, node, other), np.where(x[:, at], expected, x[:, at + 1])
+    assert np.array_equal(Program([design], [node])(x)[:, 0], expected)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
