@@ -43,16 +43,12 @@ def improve(evaluator: Evaluator, rng: np.random.Generator, memory: AutoMemory, 
         search.climb(memory.effort(discrete.CLIMBS))
         if space.continuous.any():
             rugged = basins > 1 or converged.mean() < 0.5
-            search.hop(patience=min(1 + memory.difficulty // 2, 4) * rugged)
+            search.hop(rugged=rugged, supported=search.agreeing(starts) >= tuning.SUPPORT * len(starts))
         else:
             search.iterate_climbs()
         paid = relaxed < np.inf and relaxed <= search.best + 1e-6 * abs(search.best)
         memory.idle_relaxations = 0 if paid else min(memory.idle_relaxations + 1, 3)
-    best = search.found[:1]
-    near = np.abs(space.encode(starts.x) - space.encode(best.x)).max(axis=1) < tuning.SAME_PLACE
-    agree = near | (starts.cost <= best.cost + tuning.START_ACCURACY * np.abs(best.cost))
-    agreeing = int((agree & (starts.violation <= evaluator.feasibility)).sum())
-    return Findings(search.found, search.local_optima, basins, agreeing)
+    return Findings(search.found, search.local_optima, basins, search.agreeing(starts))
 
 
 class _Search:
@@ -72,6 +68,13 @@ class _Search:
         costs = self.found.cost[np.isfinite(self.found.cost)]
         scale = abs(bound) if bound else 1e-6 * np.ptp(costs) if len(costs) else 0.0
         return bool(np.isfinite(bound) and self.best - bound <= tuning.START_ACCURACY * scale)
+
+    def agreeing(self, starts: Points) -> int:
+        """How many of the refined `starts` are at the best value."""
+        best, encode = self.found[:1], self._space.encode
+        near = np.abs(encode(starts.x) - encode(best.x)).max(axis=1) < tuning.SAME_PLACE
+        agree = near | (starts.cost <= best.cost + tuning.START_ACCURACY * np.abs(best.cost))
+        return int((agree & (starts.violation <= self._tolerance)).sum())
 
     def _add(self, points: Points) -> None:
         self.found = without_spent_slack(self._evaluator, self.found + points)[:_MOST_FOUND]
@@ -160,18 +163,23 @@ class _Search:
                 self._add(end)
                 self.local_optima += end.feasible(self._tolerance)
 
-    def hop(self, patience: int) -> None:
-        """Scan and perturb the best designs until that has failed `patience` times running."""
-        evaluator, size, misses = self._evaluator, self._space.size, 0
+    def hop(self, *, rugged: bool, supported: bool) -> None:
+        """Scan and perturb the best designs until that has failed a few times running.
+
+        A best value that is `supported` by many starts lies in no funnel, so it is only scanned, and once.
+        """
+        evaluator, memory, size, misses = self._evaluator, self._memory, self._space.size, 0
+        patience = min(1 + memory.difficulty // 2, tuning.MOST_PATIENCE) * (rugged and not supported)
         most = min(tuning.MOST_HOPS, tuning.HOP_ELEMENTS / size, evaluator.spare / (100 * (size + 1)))
-        count = int(max(2, min(self._memory.effort(tuning.HOPS) + size // 2, most)))
+        count = int(max(2, min(memory.effort(tuning.HOPS) + size // 2, most)))
+        if not patience and np.isclose(self.best, memory.scanned_at, rtol=tuning.START_ACCURACY, atol=0.0):
+            return
         elite, began = self._elite(), evaluator.tally.work
         for _ in range(tuning.MOST_HOP_BATCHES if len(elite) else 0):
-            dips, spacing = (
-                (elite.x[:0], 1.0)
-                if misses
-                else scan_axes(evaluator, self._rng, elite[:1], count, rugged=patience > 0)
-            )
+            dips, spacing = elite.x[:0], 1.0
+            if not misses:
+                dips, spacing = scan_axes(evaluator, self._rng, elite[:1], count, rugged=patience > 0)
+                memory.scanned_at = float(elite.cost[0])
             hops = perturbed(self._space, self._rng, elite.x, count) if patience else elite.x[:0]
             if not len(dips) + len(hops):
                 return

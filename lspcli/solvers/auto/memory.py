@@ -27,6 +27,8 @@ class AutoMemory:
     idle_milps: int = 0
     unfinished_milps: int = 0
     """How many ran out of nodes. Each gives the next one more."""
+    scanned_at: float = np.nan
+    """The cost of the design whose axes were last scanned."""
     work_at_last_gain: float = 0.0
 
     @classmethod

@@ -62,7 +62,8 @@ class Auto:
         usual = (
             state.remembered(AutoMemory).effort(tuning.STARTS) if state.round_bests else tuning.FIRST_STARTS
         )
-        usual += tuning.STARTS_PER_OPTIMUM * min(len(state.archive.optima()), 100)
+        if (optima := len(state.archive.optima())) > 1:
+            usual += tuning.FIRST_STARTS + tuning.STARTS_PER_OPTIMUM * min(optima, 100)
         share = min(1.0, 5 * self._effort, tuning.FULL_STARTS_UP_TO / self._size)
         return max(tuning.LEAST_STARTS, int(usual * share))
 
@@ -92,11 +93,11 @@ class Auto:
         memory = state.remembered(AutoMemory)
         hard = memory.difficulty > 0
         # A step that must be pulled back onto equalities costs several that need not.
-        steps = 1 + hard if needs_repair(self._evaluator) else 2 + hard * min(self._size, 30) // 3
+        steps = 1 + hard if needs_repair(self._evaluator) else 1 + hard * (1 + min(self._size, 30) // 3)
         points = walk(self._evaluator, state.rng, state.points, state.level, memory.keep, steps)
         state.points = points.ranked(self.tolerance)
-        if memory.cuts > 1 and memory.cuts.bit_count() == 1:
-            self._add_starts(state, state.points, self._start_count(state) // 6)
+        if (memory.cuts + 1).bit_count() == 1 and memory.cuts > 1:
+            self._add_starts(state, state.points, self._start_count(state) // 3)
 
     def conclude(self, state: State) -> None:
         close_round(self._evaluator, state, self._options.max_optima, self._keep(self._effort**0.3))

@@ -15,24 +15,27 @@ def is_finished(state: State, most_optima: int, basins: int) -> bool:
     def agreed(least: int, share: float) -> bool:
         return state.starts_at_best >= max(least, share * state.starts)
 
+    quiet = state.round - state.last_new_optimum
+    ridge = optima > 0 and np.bincount(archive.group).max() >= tuning.RIDGE
+    # Separate ties suggest more of them, the more so if they are many or were not all found at once.
+    wanted = 1 + (state.last_new_optimum > 1) + (optima > tuning.MANY_TIES)
+    more_ties = 1 < optima < most_optima and not ridge and quiet < wanted
     # Where starts reach the best by themselves, they are many independent trials, and few rounds will do.
-    unanimous = optima == 1 and hits == len(state.round_bests)
-    if unanimous and (
-        (agreed(*tuning.ONE_ROUND) and basins <= 3) or (hits >= 2 and agreed(*tuning.TWO_ROUNDS))
-    ):
-        return True
+    if hits == len(state.round_bests) and not more_ties:
+        if hits >= 2 and agreed(*tuning.TWO_ROUNDS):
+            return True
+        if optima == 1 and agreed(*tuning.ONE_ROUND) and basins <= tuning.FEW_BASINS:
+            return True
     if not optima and state.bound and state.bound.cost == np.inf:
         return True
     if state.round < 2:
         return False
-    quiet = state.round - state.last_new_optimum
     if state.round >= tuning.MOST_ROUNDS or work > tuning.MOST_WORK * (1 if quiet else 1.5):
         return True
     if not optima:
         enough, most = tuning.INFEASIBLE_ROUNDS
         return state.round >= most or work > (1.0 if state.round >= enough else tuning.PATIENCE)
-    ridge = np.bincount(archive.group).max() > 3
-    if 1 < optima < most_optima and not ridge and quiet < 2 + (state.last_new_optimum > 1) + (optima > 20):
+    if more_ties:
         return False
     if memory.difficulty == 0:
         return hits >= 2 or state.round >= 4

@@ -11,7 +11,7 @@ MOST_DIFFICULTY = 6
 # A round has its full effort with this many evaluations for each variable, and shrinks below that.
 FULL_BUDGET = 10_000
 # The first sample is so many times the set; more once there are ties, which are often in small basins.
-SAMPLE, SAMPLE_WITH_TIES = 3, 8
+SAMPLE, SAMPLE_WITH_TIES = 3, 12
 # A quarter of the sample is spread over so many decades, since bounds are often far too generous.
 DECADES = 6
 # The standard deviation, in decades, of the common multiple of their scales that wide variables are drawn at.
@@ -22,7 +22,7 @@ SCREENED = 50
 REDRAWS = 30
 
 # Cuts of the level in a round. Hard problems go deeper in every other round, to follow a funnel.
-CUTS = 4
+CUTS = 3
 # Walks need only stay this close to the equalities; refining meets them to rounding.
 WALK_VIOLATION = 1e-7
 # The share of a walk's steps of each kind: see `walks.Proposals`.
@@ -39,7 +39,7 @@ WALK_MIX = {
 WALK_EXCHANGES = 0.12
 
 # Starts. A first round may be the only one, so it has more than one that has others to agree with.
-FIRST_STARTS, STARTS, STARTS_PER_OPTIMUM, LEAST_STARTS = 27, (15, 9), 3, 6
+FIRST_STARTS, STARTS, STARTS_PER_OPTIMUM, LEAST_STARTS = 27, (18, 9), 3, 6
 # Beyond this many variables a start costs so much that a round has fewer.
 FULL_STARTS_UP_TO = 40
 # First steps: from a random start, from the user's own, and from the best of the set.
@@ -53,6 +53,8 @@ SAME_PLACE = 1e-3
 
 # Basin hopping: the designs that it starts from, the hops in a batch, and its limits in a round.
 ELITE, HOPS, MOST_HOPS, HOP_ELEMENTS, MOST_HOP_BATCHES, MOST_HOP_WORK = 8, (16, 8), 60, 2000, 40, 5.0
+# It is not needed once this share of the starts reach the best value, and ends after so many idle batches.
+SUPPORT, MOST_PATIENCE = 0.3, 4
 # The designs in a scan along all the axes, and along one.
 SCAN_POINTS, SCAN_LENGTH = 6000, 400
 # The share of hops of each kind: see `hopping.perturbed`.
@@ -69,7 +71,9 @@ HOP_MIX = {
 MOST_TIE_PASSES, MOST_TIE_WORK = 30, 10.0
 
 # Stopping. One round will do if at least so many starts, and this share of them, reach its best value.
-ONE_ROUND, TWO_ROUNDS = (12, 0.5), (6, 0.15)
+ONE_ROUND, TWO_ROUNDS, FEW_BASINS = (12, 0.5), (6, 0.15), 3
+# An optimum with so many separate designs is a ridge. So many separate ties are worth one more round.
+RIDGE, MANY_TIES = 4, 20
 # A hard problem ends after so much work without a gain, or so much in all, or so many rounds.
 PATIENCE, MOST_WORK, MOST_ROUNDS = 6.0, 17.0, 60
 # With nothing feasible: the rounds after which little more work is spent, and those after which none is.

@@ -19,6 +19,7 @@ from lspcli.solvers.local.tuning import (
     FEASIBLE_STEP,
     LEAST_STEP,
     PATIENT_REVIEWS,
+    PRECISION,
     RADIUS_GROWTH,
     RESTORING_WORK,
     REVIEW_EVERY,
@@ -63,7 +64,7 @@ def descend(frame: Frame, outcome: Outcome, effort: Effort, box: tuple[Floats, F
     if batch is None:
         return
     target, count, late = effort.target, len(batch.index), UNREVIEWED + frame.size
-    precision = frame.noise if effort.exact else max(frame.noise, 3e-14)
+    precision = frame.noise if effort.exact else max(frame.noise, PRECISION)
     for iteration in range(1, effort.iterations + 1):
         step = propose(
             layout, batch.out, batch.jacobian, batch.hessian, batch.room(slice(None)), batch.active
@@ -96,7 +97,7 @@ def descend(frame: Frame, outcome: Outcome, effort: Effort, box: tuple[Floats, F
 
         if len(index) <= count / 4:
             late = min(late, iteration + iteration // 4)
-        if len(index) <= count / 2 and target < np.inf and box is None:
+        if len(index) < count and target < np.inf and box is None:
             ended |= _has_arrived(frame, outcome, batch, taken.place, ended)
         if iteration % REVIEW_EVERY == 0:
             gained, batch.reviewed = np.abs(batch.reviewed - cost), cost

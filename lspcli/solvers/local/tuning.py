@@ -2,6 +2,8 @@
 
 # A step below this is lost in rounding. Until a design is polished, 10,000 times as much is close enough.
 LEAST_STEP = 1e-14
+# Until a design is polished, a gain below this share of its cost is not worth another iteration.
+PRECISION = 1e-11
 # A point counts as feasible if a step of this length would mend it.
 FEASIBLE_STEP = 1e-9
 # A step may be this many times as long as the last, so that a point does not leap out of its basin.
@@ -15,9 +17,9 @@ RESTORING_WORK = 1.5e-4
 
 # Laggards. After `UNREVIEWED` iterations and one for each variable, progress is reviewed every few. A point
 # is dropped if at its pace it needs more reviews than these to reach the best: at first, and later on.
-UNREVIEWED, REVIEW_EVERY, PATIENT_REVIEWS = 15, 3, (30, 3)
+UNREVIEWED, REVIEW_EVERY, PATIENT_REVIEWS = 9, 3, (30, 3)
 # A point this near to an optimum that another has reached, and closing in, need not go the rest of the way.
-ARRIVED = 1e-3
+ARRIVED = 1e-2
 
 # Armijo's share of the predicted reduction that a step must achieve.
 SUFFICIENT = 1e-4
