@@ -5,6 +5,7 @@ from lspcli.analyses.code import Code, Input
 from lspcli.analyses.friction import DarcyWeisbach, Friction, HazenWilliams
 from lspcli.analyses.loops import find_loops
 from lspcli.analyses.ode import Ode
+from lspcli.analyses.peaks import Peaks
 from lspcli.analyses.pipes import Network
 from lspcli.analyses.simulator import PROBES, STOPPED_ANSWERING, Simulator, probes_limited
 from lspcli.analyses.stepping import Course
@@ -24,6 +25,7 @@ __all__ = [
     "Input",
     "Network",
     "Ode",
+    "Peaks",
     "Simulator",
     "Truss",
     "find_loops",

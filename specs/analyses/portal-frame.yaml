@@ -44,3 +44,9 @@ constraints:
   strength: shed.stress <= 160e6
   sway: abs(shed.ux) <= eaves / 150
   sag: shed.uy >= -span / 250
+
+expect:
+  objective: 1451.150986
+  tolerance: 1e-6
+  optima: 1
+  x: {section: [IPE360, IPE360], rise: 1.8039231745}

@@ -1,5 +1,6 @@
 """Frames against closed forms and anaStruct, and the faults of their files."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -7,8 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lspcli
+from lspcli.evaluation import Meter
 
-NAMES = "ux uy rotation reaction axial shear moment max_moment stress"
+NAMES = "displacement ux uy rotation reaction axial shear moment max_moment stress"
 L, W, P, EI, A, S = 6, 5, 12, 200 * 3, 4, 0.5
 SECTION = f"modulus: 200\ninertia: 3\narea: {A} * v\nsection_modulus: {S}\n"
 UNIFORM, POINT = f"{{uniform: [0, -{W}]}}", f"{{point: [0, -{P}], at: 1/3}}"
@@ -28,15 +30,36 @@ def beam(outputs):
     [
         ("a: pinned, b: roller", "", UNIFORM, [0, 0], W * L**2 / 8, [W * L / 2] * 2),
         ("a: fixed, b: fixed", "", UNIFORM, [-W * L**2 / 12] * 2, W * L**2 / 12, [W * L / 2] * 2),
-        ("a: fixed, b: roller", "", UNIFORM, [-W * L**2 / 8, 0], W * L**2 / 8, [5 * W * L / 8, 3 * W * L / 8]),
-        ("a: fixed, b: fixed", "a", UNIFORM, [0, -W * L**2 / 8], W * L**2 / 8, [3 * W * L / 8, 5 * W * L / 8]),
+        (
+            "a: fixed, b: roller",
+            "",
+            UNIFORM,
+            [-W * L**2 / 8, 0],
+            W * L**2 / 8,
+            [5 * W * L / 8, 3 * W * L / 8],
+        ),
+        (
+            "a: fixed, b: fixed",
+            "a",
+            UNIFORM,
+            [0, -W * L**2 / 8],
+            W * L**2 / 8,
+            [3 * W * L / 8, 5 * W * L / 8],
+        ),
         ("a: pinned, b: y", "a, b", POINT, [0, 0], 2 * P * L / 9, [2 * P / 3, P / 3]),
         ("a: fixed", "", POINT, [-P * L / 3, 0], P * L / 3, [P, 0]),
-        ("a: xyr, b: xyr", "", POINT, [-P * L * 4 / 27, -P * L * 2 / 27], P * L * 4 / 27, [P * 20 / 27, P * 7 / 27]),
+        (
+            "a: xyr, b: xyr",
+            "",
+            POINT,
+            [-P * L * 4 / 27, -P * L * 2 / 27],
+            P * L * 4 / 27,
+            [P * 20 / 27, P * 7 / 27],
+        ),
         # The shear vanishes beyond the point load, 19 / W from the far end.
         ("a: pinned, b: roller", "", f"[{UNIFORM}, {POINT}]", [0, 0], 19**2 / (2 * W), [23, 19]),
     ],
-)  # fmt: skip
+)
 def test_single_spans(beam, supports, hinges, load, moments, most, lifts):
     found = beam(supports, load, f"hinges: [{hinges}]")
     assert_allclose(found["moment"], [moments], atol=1e-10)
@@ -120,9 +143,87 @@ def test_a_gable_frame_with_a_lean_to_matches_anastruct(outputs):
     system.q_load(2, 5, "element")
     system.solve()
     found, nodes = outputs("frame", GABLE, NAMES), system.get_node_displacements()
-    print(found, nodes, system.get_element_results(), system.get_node_results_system())
+    members = system.get_element_results()
+    # anaStruct keeps coordinates in single precision, and its rotations are clockwise.
+    close = partial(assert_allclose, rtol=2e-6, atol=1e-9)
+    close(found["displacement"], [[node["ux"], node["uy"]] for node in nodes])
+    close(found["rotation"][:5], [-node["phi_z"] for node in nodes[:5]])
+    close(found["reaction"], [[-at["Fx"], -at["Fy"], -at["Tz"]] for at in system.get_node_results_system()])
+    close(found["axial"].max(axis=1), [each["Nmax"] for each in members])
+    close(found["shear"].max(axis=1), [-each["Qmin"] for each in members])
+    close(found["max_moment"], [max(each["Mmax"], -each["Mmin"]) for each in members])
+    # The lean-to is simply supported, on a column that shortens.
+    close(found["rotation"][5], 2 * 4**3 / (24 * 1000) - found["uy"][3] / 4)
 
 
-def test_derivatives_by_sections_geometry_and_loads_match_differences(outputs):
-    body = GABLE.replace("{normal: -3}", "[{normal: -3}, {projected: [1, -v], point: [1, -4], at: v / 3}]")
-    outputs("frame", body, NAMES)
+@pytest.mark.parametrize("weight", [1, 40], ids=["a peak at a vertex", "a peak under a moving load"])
+def test_derivatives_by_sections_geometry_and_loads_match_differences(outputs, weight):
+    loads = (
+        f"[{{normal: -3, point: [1, -2], at: 0.7}}, {{projected: [1, -v], point: [v, -{weight}], at: v / 3}}]"
+    )
+    outputs("frame", GABLE.replace("{normal: -3}", loads), NAMES)
+    with open("analysis.yaml", "a") as file:
+        file.write("constraints:\n" + "".join(f"  - {name} <= 0\n" for name in NAMES.split()))
+    model, x = lspcli.load("analysis.yaml").model, np.array([[0.8], [1.3]])
+    differential = model.function.differential(model.space.free)
+    found = differential.dense(differential.sparse(x, Meter(), None))[..., 0]
+    assert_allclose(
+        found, (model.function.values(x + 1e-6) - model.function.values(x - 1e-6)) / 2e-6, 1e-5, 1e-6
+    )
+
+
+def test_a_design_with_a_load_off_its_member_is_rejected(outputs):
+    body = GABLE.replace("{normal: -3}", "{point: [0, -1], at: v}")
+    assert np.isnan(outputs("frame", body, "stress", v=1.1)["stress"]).all()
+    assert np.isfinite(outputs("frame", body, "stress", v=0.9)["stress"]).all()
+
+
+def test_the_lightest_beam_is_fully_stressed(write):
+    text = """
+variables: {depth: [0.1, 2]}
+analyses:
+  a:
+    frame:
+      nodes: [[0, 0], [6, 0]]
+      members: [[1, 2]]
+      supports: {1: pinned, 2: roller}
+      loads: {members: {1: {uniform: [0, -8]}}}
+      area: depth
+      inertia: depth^3 / 12
+      section_modulus: depth^2 / 6
+      modulus: 1000
+minimize: a.volume
+constraints: [a.stress <= 600]
+"""
+    assert lspcli.solve(lspcli.load(write("beam.yaml", text))).best.objective == pytest.approx(6 * 0.6)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (
+            "1: fixed, 5: pinned",
+            "1: roller, 5: roller",
+            r"frame 'a' is a mechanism: node '\d' is free to move in x",
+        ),
+        (", 6: roller", "", "mechanism: node '6' is free to move in y"),
+        ("6: roller", "6: rolling", r"(?s)yaml:8:.*unknown support 'rolling'.*'roller'"),
+        ("{1: fixed, 5: pinned, 6: roller}", "[1, 5]", "'supports' must be a mapping"),
+        ("hinges: [4]", "hinges: [3]", "node '3' is not an end of member '5'"),
+        ("modulus: 1000", "modulus: 1000\nhinges: [3]", "has a moment, which a hinge cannot carry"),
+        ("1: [0, 0]", "1: [0, 0, 0]", r"(?s)node '1' is a vector of 3.*Give every node \[x, y\]\."),
+        ("inertia: [4, 3 * v, 2, 5, 1]", "", "member '1' has no 'inertia'"),
+        ("section_modulus: 2 * v", "", "the stress needs a 'section_modulus'"),
+        ("2: [9 * v, 0]", "2: 9", "the load on node '2' is a single number"),
+        ("2: [9 * v, 0]", "2: {uniform: [0, 1]}", "Put a member's loads under 'members'"),
+        ("2: [9 * v, 0]", "gravity: 9.81", "'gravity' needs a 'density'"),
+        ("{2: {normal", "{7: {normal", "unknown member '7'"),
+        ("normal: -3", "uniform: -3", "a load on member '2' is a single number"),
+        ("normal: -3", "point: [0, 1]", "needs both 'point' and 'at'"),
+        ("normal: -3", "point: [0, 1], at: 2", "(?s)'at' cannot be 2.*a share of the member's length"),
+    ],
+)
+def test_faults_are_named(outputs, old, new, message):
+    assert old in GABLE
+    with pytest.raises(lspcli.ProblemError, match=message):
+        outputs("frame", GABLE.replace(old, new), NAMES)

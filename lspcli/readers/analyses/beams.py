@@ -1,15 +1,17 @@
-"""The statics of a frame's members under their own loads, as formulas that the graph can differentiate.
+"""The statics of a frame's members under their own loads.
 
 Seen with a member's first node on the left, its moment is positive if it sags, its shear is the moment's
 slope, and its axial force is positive in tension.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from lspcli.analyses import Peaks
 from lspcli.model.arrays import Mask
-from lspcli.readers.analyses.formula import Formula, joined, stacked
+from lspcli.readers.analyses.formula import Formula, Operand, stacked
 from lspcli.readers.analyses.frame_loads import Loads
 
 
@@ -43,39 +45,21 @@ def slope(moment: Formula, length: Formula) -> Formula:
     return ((moment[..., 1] - moment[..., 0]) / length)[..., None]
 
 
-def greatest(loads: Loads, length: Formula, ends: EndForces, core: Formula | None = None) -> Formula:
-    """The greatest |moment| + `core` |axial force| along each member.
+def peaks(analysis: Peaks, loads: Loads, length: Formula, ends: EndForces, *weights: Operand) -> Formula:
+    """What `Peaks` gives (cases, members, 4), with the moment and the axial force times their `weights`."""
+    graph, (axial, shear, moment) = length.graph, (each[..., 0] for each in ends)
+    by_moment, by_force = (
+        Formula(graph, graph.constant(np.ones(length.node.shape))) * each for each in weights
+    )
+    lever = length * by_moment
+    bent = (moment * by_moment, shear * lever, loads.across * lever * length / 2.0)
+    curves = stacked(*bent, axial * by_force, -loads.along * length * by_force)
+    points = stacked(loads.point_across * lever[:, None], -loads.point_along * by_force[:, None], loads.at)
+    beams = moment.node.size
+    args = [curves.reshape(beams, 5).node, points.reshape(beams, -1, 3).node]
+    return Formula(graph, graph.make("call", args, (4 * beams,), analysis)).reshape(*moment.node.shape, 4)
 
-    Between point loads this is the greatest of a few parabolas, so it lies at an end, under a point load
-    or at a vertex. A vertex that falls outside its own stretch is just one more place that is tried.
-    """
-    axial, shear, moment = (each[..., :1] for each in ends)
-    span, along, across = length[:, None], loads.along[..., None], loads.across[..., None]
-    pointed = not (loads.point_along.zero and loads.point_across.zero)
 
-    def passed(points: Formula, places: Formula, test: str = "<=") -> Formula:
-        return (loads.at[..., None, :].apply(test, places[..., None]) * points[..., None, :]).reduce("sum")
-
-    def size(moments: Formula, forces: Formula) -> Formula:
-        return abs(moments) if core is None else abs(moments) + abs(forces) * core[:, None]
-
-    def at(places: Formula, test: str = "<=") -> Formula:
-        x = places * span
-        moments, forces = moment + (shear + across * x / 2.0) * x, axial - along * x
-        if pointed:
-            levers = (places[..., None] - loads.at[..., None, :]).apply("maximum", 0.0)
-            moments += (levers * loads.point_across[..., None, :]).reduce("sum") * span
-            forces -= passed(loads.point_along, places, test)
-        return size(moments, forces)
-
-    tried = [size(ends.moment, ends.axial)]
-    if pointed:
-        tried += [at(loads.at)] if core is None else [at(loads.at), at(loads.at, "<")]
-    if not across.zero:
-        shears = joined([shear, shear + passed(loads.point_across, loads.at)]) if pointed else shear
-        if core is not None and not along.zero:
-            shears = joined([shears + along * core[:, None] * sign for sign in (-1.0, 1.0)])
-        total = across * span
-        vertices = -shears / abs(total).apply("where", total, np.ones(1))
-        tried.append(at(vertices.apply("maximum", 0.0).apply("minimum", 1.0)))
-    return joined(tried).reduce("max")
+def greatest(found: Formula) -> Formula:
+    """Of `peaks`. Written pair by pair, so that a limit on it becomes a constraint on each."""
+    return reduce(lambda most, at: most.apply("maximum", found[..., at]), (1, 2, 3), found[..., 0])

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lspcli.analyses import Frame
+from lspcli.analyses import Frame, Peaks
 from lspcli.model.arrays import Mask
 from lspcli.readers.analyses import frame_loads, structure
-from lspcli.readers.analyses.beams import EndForces, greatest, held_ends, slope
+from lspcli.readers.analyses.beams import EndForces, greatest, held_ends, peaks, slope
 from lspcli.readers.analyses.formula import Formula, joined, stacked
 from lspcli.readers.analyses.parts import Keys, number_of, numbered, required
 from lspcli.readers.analyses.structure import Geometry, Outputs, lacking, read_geometry, read_supports, sizes
@@ -40,7 +40,7 @@ def read_frame(scope: Scope, name: str, entry: Entry) -> Outputs:
     # A node to which no member is rigidly joined has no rotation of its own.
     hinges = ~np.isin(np.arange(len(fixed)), geometry.ends[~hinged]) & ~supported[:, 2]
     fixed[hinges, 2] = True
-    area, inertia = column("area", "zero or more"), column("inertia", "zero or more")
+    area, inertia = column("area", "positive"), column("inertia", "zero or more")
     loads = frame_loads.read_loads(scope, keys, geometry, area.node, hinges)
 
     frame = Frame(name, keys["nodes"].location, geometry.nodes.names, geometry.ends, fixed, hinged)
@@ -55,20 +55,18 @@ def read_frame(scope: Scope, name: str, entry: Entry) -> Outputs:
     reaction = (_on_nodes(ends, geometry) - loads.nodal) * supported.astype(np.float64)
     found = {
         **ends._asdict(),
-        "max_moment": greatest(loads, length, ends),
         "displacement": moved[..., :2],
         **{key: moved[..., axis] for axis, key in enumerate(("ux", "uy", "rotation"))},
         "reaction": reaction,
     }
+    cases, along = slice(None) if keys["loads"].items else 0, Peaks(name, entry.location)
+    outputs: Outputs = {key: each[cases].node for key, each in found.items()}
+    outputs["max_moment"] = greatest(peaks(along, loads, length, ends, 1.0, 0.0)[cases]).node
+    outputs["stress"] = lacking("stress", "section_modulus", "Add it to the frame: I over the half depth.")
     if geometry.members.have("section_modulus", keys):
-        section = column("section_modulus", "positive")
-        found["stress"] = greatest(loads, length, ends, section / area) / section
-    return {
-        "stress": lacking("stress", "section_modulus", "Add it to the frame: I over the half depth."),
-        **{key: (each if keys["loads"].items else each[0]).node for key, each in found.items()},
-        **sizes(scope, keys, geometry, area.node, "frame"),
-        "inertia": inertia.node,
-    }
+        weights = (each.apply("**", -1.0) for each in (column("section_modulus", "positive"), area))
+        outputs["stress"] = greatest(peaks(along, loads, length, ends, *weights)[cases]).node
+    return outputs | sizes(scope, keys, geometry, area.node, "frame") | {"inertia": inertia.node}
 
 
 def _read_hinges(keys: Keys, geometry: Geometry) -> Mask:

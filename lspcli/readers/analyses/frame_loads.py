@@ -81,7 +81,9 @@ class _Case:
             elif word == "gravity":
                 self._own_weight(value, keys, area)
             elif value.pairs or (name in members and name not in nodes):
-                fix = f"Put a member's loads under 'members', and a load case in a list. For example: {EXAMPLE}"
+                fix = (
+                    f"Put a member's loads under 'members', and a load case in a list. For example: {EXAMPLE}"
+                )
                 raise key.error(f"'{name}' in 'loads' is not a node with a force", fix)
             else:
                 self._on_node(number_of(key, nodes, "node", "'loads'"), value)
@@ -89,7 +91,9 @@ class _Case:
     def _vector(self, entry: Entry, what: str, *forms: str) -> Formula:
         node = self._scope.value(entry, what)
         if node.shape not in [(form.count(",") + 1,) for form in forms]:
-            raise entry.error(f"{what} is {describe(node.shape)}", f"Give its components: {' or '.join(forms)}.")
+            raise entry.error(
+                f"{what} is {describe(node.shape)}", f"Give its components: {' or '.join(forms)}."
+            )
         return Formula(self._scope.graph, node)
 
     def _on_node(self, at: int, entry: Entry) -> None:
@@ -113,9 +117,13 @@ class _Case:
             self.spread[at].append((load * abs(direction[::-1])).node)
         if "normal" in keys:
             left = stacked(-direction[1], direction[0])
-            self.spread[at].append(left.apply("*", Formula(scope.graph, single(scope, keys["normal"], what))).node)
+            self.spread[at].append(
+                left.apply("*", Formula(scope.graph, single(scope, keys["normal"], what))).node
+            )
         if ("point" in keys) != ("at" in keys):
-            raise entry.error(f"{what} needs both 'point' and 'at'", "For example: {point: [0, -20], at: 0.5}")
+            raise entry.error(
+                f"{what} needs both 'point' and 'at'", "For example: {point: [0, -20], at: 0.5}"
+            )
         if "point" in keys:
             share = Formula(scope.graph, single(scope, keys["at"], "'at'"))
             if share.node.constant and not 0 <= share.node.detail <= 1:

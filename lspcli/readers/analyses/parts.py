@@ -1,4 +1,4 @@
-"""What structures and networks share in a file: named parts, the nodes that they join, and their properties."""
+"""What structures and networks share in a file: named parts, the nodes they join, and their properties."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field

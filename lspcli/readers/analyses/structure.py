@@ -43,7 +43,9 @@ def read_geometry(
     if length.constant and not length.detail.all():
         at = int(length.detail.argmin())
         raise members.places[at].error(f"member '{members.names[at]}' has no length", "Move its nodes apart.")
-    return Geometry(nodes, members, ends, length, graph.apply("/", span, graph.reshape(length, (len(ends), 1))))
+    return Geometry(
+        nodes, members, ends, length, graph.apply("/", span, graph.reshape(length, (len(ends), 1)))
+    )
 
 
 def _read_nodes(scope: Scope, entry: Entry, whole: str, dimensions: Collection[int]) -> tuple[Parts, Node]:
