@@ -2,13 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from rich.console import Group, RenderableType
 
 from lspcli.evaluation import Problem
 from lspcli.model.variables import Variable
 from lspcli.views.constraints import all_constraints
-from lspcli.views.designs import MOST_ROWS, design_table
+from lspcli.views.designs import MOST_ROWS, DesignTables
 from lspcli.views.extents import bounds_of
 from lspcli.views.numbers import counted, number
 from lspcli.views.terminal import figures, rest, sections, table, text, title, words
@@ -50,9 +49,8 @@ def trial_summary(problem: Problem, trial: "Trial", feasibility: float) -> Rende
     return sections(
         title(problem),
         verdict,
-        design_table(problem.space, trial.design, "Value"),
-        _let(trial.values) if trial.values else None,
-        all_constraints(trial.constraints, feasibility) if trial.constraints else None,
+        DesignTables(problem, trial.design, trial.values, "Value"),
+        all_constraints(problem, trial.constraints, feasibility) if trial.constraints else None,
     )
 
 
@@ -76,17 +74,3 @@ def _listed(values: list[Any]) -> str:
     if len(values) <= _MOST_VALUES:
         return ", ".join(map(number, values))
     return f"{', '.join(map(number, values[:3]))}, ..., {number(values[-1])} ({len(values):,} in all)"
-
-
-def _elements(value: Any) -> list[Any]:
-    if not isinstance(value, dict):
-        return list(np.ravel(value).tolist())
-    return [
-        None if None in (a, b) else f"{number(a)} {'-' if b < 0 else '+'} {number(abs(b))}j"
-        for a, b in zip(_elements(value["real"]), _elements(value["imag"]), strict=True)
-    ]
-
-
-def _let(values: dict[str, Any]) -> Group:
-    rows = [[name, _listed(_elements(value))] for name, value in list(values.items())[:MOST_ROWS]]
-    return Group(table([words("Let"), words("Value")], rows), *rest(len(values) - len(rows)))

@@ -2,10 +2,13 @@
 
 from lspcli.model.result import Proof, Result
 from lspcli.studies.trial import is_feasible
+from lspcli.views.families import one_of_each
 from lspcli.views.numbers import counted, number
 
 _NAMED = 5
 _SMALL_GAP = 1e-4
+# A bound that is this far off, such as zero for a sum of squares, tells the reader nothing.
+_IDLE_GAP = 0.5
 _ENDINGS = {"limit": "Stopped by a limit", "failed": "Failed", "interrupted": "Interrupted"}
 _SO_FAR = {"proved": " (proved optimal)", "repeated": " (found again)", "unconfirmed": " (not confirmed)"}
 _ARGUMENTS = {
@@ -60,7 +63,8 @@ def _converged(result: Result) -> str:
         "unconfirmed": "Best found, not confirmed: the objective",
         None: f"Converged: the {extreme} found",
     }[result.assurance]
-    where = f", at {len(result.optima):,} distinct designs" if len(result.optima) > 1 else ""
+    distinct = len(one_of_each(result.optima))
+    where = f", at {distinct:,} distinct designs" if distinct > 1 else ""
     return f"{lead} is {number(result.best.objective)}{where}"
 
 
@@ -153,7 +157,7 @@ def _quiet(result: Result) -> str:
 
 def _doubt(result: Result) -> str:
     """What is left open. A bound that does not close the gap still says how much."""
-    bound = _proof(result) if result.proof else ""
+    bound = _proof(result) if result.proof and result.proof.gap < _IDLE_GAP else ""
     if result.status != "converged":
         return f"The search was cut short, so a better design may well exist. {bound}".strip()
     if result.assurance == "unconfirmed":

@@ -11,6 +11,7 @@ from lspcli.model.result import Design
 from lspcli.model.variables import Space
 from lspcli.views.data import flat
 from lspcli.views.designs import MOST_ROWS, units
+from lspcli.views.families import exchanged, one_of_each
 from lspcli.views.numbers import aligned, extent, number
 from lspcli.views.terminal import GAP, aside, figures, heading, rest, table, text, words
 
@@ -31,10 +32,11 @@ class GlobalOptima:
     designs: Sequence[Design]
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        designs, room = self.designs[:_MOST_GLOBAL], options.max_width
+        distinct = one_of_each(self.designs)
+        designs, room = distinct[:_MOST_GLOBAL], options.max_width
         objectives = [design.objective for design in self.designs if design.objective is not None]
         tied = extent(min(objectives), max(objectives))
-        yield heading(f"{len(self.designs):,} global optima, with an objective of {tied}")
+        yield heading(f"{len(distinct):,} global optima, with an objective of {tied}")
         lines = _differing(_lines(self.space, designs))
         count = _fitting_side_by_side(lines, room)
         if count < len(designs) and _fits_in_rows(lines, room):
@@ -46,7 +48,9 @@ class GlobalOptima:
             yield from rest(len(lines) - MOST_ROWS, "more values that differ")
         if len(lines) < self.space.size:
             yield aside("Only the variables that differ between these designs are shown.")
-        yield from rest(len(self.designs) - count)
+        yield from rest(len(distinct) - count)
+        if alike := exchanged(self.designs):
+            yield aside(alike)
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,8 @@ class LocalOptima:
     designs: Sequence[Design]
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        count, designs = len(self.designs), self.designs[:_MOST_LOCAL]
+        distinct = one_of_each(self.designs)
+        count, designs = len(distinct), distinct[:_MOST_LOCAL]
         yield heading("1 local optimum" if count == 1 else f"{count:,} local optima")
         objectives = [number(design.objective) for design in designs]
         lines = [*_lines(self.space, designs), ["Objective", *objectives]]

@@ -6,31 +6,34 @@ from lspcli.evaluation import Problem
 from lspcli.model.result import Result
 from lspcli.views.claims import design_title, found_feasible, grounds, headline, is_settled
 from lspcli.views.constraints import binding
-from lspcli.views.designs import design_table
+from lspcli.views.designs import DesignTables
+from lspcli.views.families import aligned_ranges, exchanged, one_of_each
 from lspcli.views.numbers import counted, number
 from lspcli.views.optima import GlobalOptima, LocalOptima
-from lspcli.views.prices import prices
 from lspcli.views.sets import RangeBars, most_different, parts_table
-from lspcli.views.terminal import aside, bullet, heading, sections, text, title
-from lspcli.views.wording import effort
+from lspcli.views.terminal import aside, bullet, heading, sections, text
+from lspcli.views.wording import effort, notes
 
 _BAD_NEWS = ("infeasible", "unbounded", "failed")
 
 
 def summary(problem: Problem, result: Result, feasibility: float) -> RenderableType:
     colour = "green" if is_settled(result) else "red" if result.status in _BAD_NEWS else "yellow"
-    tied = len(result.optima) > 1 and result.status != "unbounded"
+    tied = len(one_of_each(result.optima)) > 1 and result.status != "unbounded"
     return sections(
-        title(problem),
         text(headline(result, feasibility), f"bold {colour}"),
         _best(problem, result, feasibility),
+        aside(f"One optimum is shown; {alike}") if (alike := exchanged(result.optima)) and not tied else None,
         GlobalOptima(problem.space, result.optima) if tied else None,
         *_within(problem, result),
-        binding(problem, result.constraints, feasibility),
-        prices(problem, result),
+        binding(problem, result, feasibility),
         LocalOptima(problem.space, result.local_optima) if result.local_optima else None,
         _notes(result),
-        Group(heading("How the search knows"), text(grounds(result, feasibility)), aside(effort(result))),
+        Group(
+            heading("How the search knows"),
+            text(grounds(result, feasibility)),
+            aside(f"{problem.name}: {effort(result)}"),
+        ),
     )
 
 
@@ -38,13 +41,18 @@ def _best(problem: Problem, result: Result, feasibility: float) -> RenderableTyp
     accepted, header = result.acceptance_set, design_title(result, feasibility)
     has_set = found_feasible(result, feasibility) and result.status != "unbounded"
     if not has_set or len(accepted.points) < 2 or accepted.margin is not None:
-        return design_table(problem.space, result.best, header)
+        return DesignTables(problem, result.best, result.values, header)
     side = "at most" if result.sense == "minimize" else "at least"
-    designs = counted(len(accepted.points), "feasible design")
-    return Group(
-        design_table(problem.space, result.best, header, accepted.ranges),
-        aside(f"Acceptance set: {designs} with an objective of {side} {number(accepted.level)}"),
+    caption = (
+        f"Acceptance set: {len(accepted.points):,} designs nearly as good (objective {side} "
+        f"{number(accepted.level, _level_digits(accepted.level, result.best.objective))})"
     )
+    ranges = aligned_ranges(problem.space, result)
+    return DesignTables(problem, result.best, result.values, header, ranges, caption)
+
+
+def _level_digits(level: float | None, best: float | None) -> int:
+    return next((n for n in range(7, 11) if number(level, n - 2) != number(best, n - 2)), 10)
 
 
 def _within(problem: Problem, result: Result) -> list[RenderableType | None]:
@@ -71,6 +79,6 @@ def _within(problem: Problem, result: Result) -> list[RenderableType | None]:
 
 
 def _notes(result: Result) -> RenderableType | None:
-    if not result.diagnostics:
+    if not (messages := notes(result)):
         return None
-    return Group(text("Notes", "bold yellow"), *(bullet(text(each.message)) for each in result.diagnostics))
+    return Group(text("Notes", "bold yellow"), *(bullet(text(message)) for message in messages))

@@ -16,6 +16,7 @@ _KEPT = (
     "bounds",
     "evaluations",
     "diagnostics",
+    "values",
 )
 
 

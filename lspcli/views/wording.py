@@ -3,10 +3,17 @@
 from typing import TYPE_CHECKING
 
 from lspcli.model.result import Result
+from lspcli.views.claims import is_settled
 from lspcli.views.numbers import counted, duration
 
 if TYPE_CHECKING:
     from lspcli.studies.bench import Bench
+
+
+def notes(result: Result) -> list[str]:
+    """Those that call for action. A region that is hard to find no longer does once the answer is sure."""
+    idle = ("small_feasible_region",) if is_settled(result) else ()
+    return [each.message for each in result.diagnostics if each.code not in idle]
 
 
 def effort(result: Result) -> str:

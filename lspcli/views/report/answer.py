@@ -1,16 +1,17 @@
 """The tables at the head of a report, as text for the template."""
 
 from dataclasses import dataclass
-from math import inf
 from typing import Any
 
 from lspcli.evaluation import Problem
+from lspcli.model.problem import Row
 from lspcli.model.result import ConstraintState, Design, Piece, Result
 from lspcli.model.variables import Space
 from lspcli.views.data import flat
 from lspcli.views.extents import Scale, bound_pairs, range_box, range_pairs
 from lspcli.views.numbers import extent, number
 from lspcli.views.report.columns import numeric, places, titles
+from lspcli.views.sides import Sides, sides
 
 MOST_ROWS = 500
 _MOST_DESIGNS = 200
@@ -27,10 +28,9 @@ class Table:
     note: str = ""
 
 
-def variable_rows(space: Space, result: Result) -> list[dict[str, Any]]:
+def variable_rows(space: Space, design: Design, ranges: dict[str, list[Any]]) -> list[dict[str, Any]]:
     """`at`, `start` and `width` are percentages of the way along each variable's bar."""
-    ranges = result.acceptance_set.ranges
-    x = numeric(space, [result.best] * 3)
+    x = numeric(space, [design] * 3)
     if ranges:
         x[1:] = range_box(space, ranges)
     shares = 100 * Scale.around(space, x).shares(x)
@@ -38,7 +38,7 @@ def variable_rows(space: Space, result: Result) -> list[dict[str, Any]]:
         if len(variable.choices) > 1:
             own = space.slices[variable.name]
             shares[:, own] = 100 * places(variable, x[:, own]) / (len(variable.choices) - 1)
-    best, bounds = flat(space, result.best), bound_pairs(space)
+    best, bounds = flat(space, design), bound_pairs(space)
     ends = range_pairs(space, ranges) if ranges else list(zip(best, best, strict=True))
     return [
         {
@@ -56,16 +56,9 @@ def variable_rows(space: Space, result: Result) -> list[dict[str, Any]]:
 
 def constraint_rows(problem: Problem, result: Result, feasibility: float) -> list[dict[str, str]]:
     """The broken ones first, then the active ones and the bounds that are reached, then the rest."""
-    written = {row.name: " ".join(row.text.split()) for row in problem.rows}
     rows = [
-        {
-            "name": each.name,
-            "rule": "" if written[each.name] in each.name else written[each.name],
-            "state": _standing(each, feasibility),
-            "slack": "0" if _standing(each, feasibility) == "active" else number(each.slack, 4),
-            "price": _price(each.shadow_price),
-        }
-        for each in result.constraints
+        _constraint_row(row, state, sides(row, state, feasibility))
+        for row, state in zip(problem.rows, result.constraints, strict=True)
     ]
     rows += [
         {
@@ -74,15 +67,27 @@ def constraint_rows(problem: Problem, result: Result, feasibility: float) -> lis
             "state": "active",
             "slack": "0",
             "price": _price(each.shadow_price),
+            "share": "0",
         }
+        | dict.fromkeys(("left", "right", "used"), "")
         for each in result.bounds
     ]
     return sorted(rows, key=lambda row: ("broken", "active", "met").index(row["state"]))
 
 
-def _standing(state: ConstraintState, feasibility: float) -> str:
-    violation = inf if state.violation is None else state.violation
-    return "broken" if violation > feasibility else "active" if state.active else "met"
+def _constraint_row(row: Row, state: ConstraintState, both: Sides) -> dict[str, str]:
+    written = " ".join(row.text.split())
+    return {
+        "name": state.name,
+        "rule": "" if written in state.name else written,
+        "state": both.standing,
+        "left": both.left,
+        "right": f"{both.relation} {both.right}",
+        "used": both.used,
+        "share": f"{100 * min(both.share or 0, 1):.0f}",
+        "slack": "0" if both.standing == "active" else number(state.slack, 4),
+        "price": _price(state.shadow_price),
+    }
 
 
 def _price(price: float | None) -> str:

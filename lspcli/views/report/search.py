@@ -5,13 +5,15 @@ import numpy as np
 from lspcli.evaluation import Problem
 from lspcli.model.result import Result
 from lspcli.views.claims import design_title, grounds, headline
-from lspcli.views.report import answer
+from lspcli.views.families import aligned_ranges, exchanged, one_of_each
+from lspcli.views.quantities import arranged
+from lspcli.views.report import answer, values
 from lspcli.views.report.fit import curves
 from lspcli.views.report.page import page
 from lspcli.views.report.sets import sets
-from lspcli.views.wording import effort
+from lspcli.views.wording import effort, notes
 
-_SCRIPTS = ("sets", "matrix", "table", "history", "explorer", "fit", "search")
+_SCRIPTS = ("sets", "matrix", "table", "history", "explorer", "fit", "values", "search")
 _MOST_HISTORY = 4_000
 
 
@@ -19,6 +21,9 @@ def report_html(problem: Problem, result: Result, feasibility: float) -> str:
     """A whole page. `feasibility` is the largest violation that the search counted as feasible."""
     space, accepted = problem.space, result.acceptance_set
     rows = np.linspace(0, len(result.history) - 1, min(len(result.history), _MOST_HISTORY), dtype=int)
+    ranges = aligned_ranges(space, result)
+    parts = arranged(problem, result.best, result.values, ranges)
+    optima, others = one_of_each(result.optima), one_of_each(result.local_optima)
     data = sets(problem, result, feasibility) | {
         "name": problem.name,
         "sense": problem.sense,
@@ -27,6 +32,7 @@ def report_html(problem: Problem, result: Result, feasibility: float) -> str:
             for key in ("iteration", "round", "level", "best", "evaluations")
         },
         "fits": curves(problem, result, feasibility),
+        "series": values.series(parts),
     }
     return page(
         "search.html",
@@ -39,9 +45,16 @@ def report_html(problem: Problem, result: Result, feasibility: float) -> str:
         grounds=grounds(result, feasibility),
         effort=effort(result),
         most_rows=answer.MOST_ROWS,
-        variables=answer.variable_rows(space, result),
+        variables=answer.variable_rows(space, result.best, ranges),
+        numbers=values.named_numbers(parts),
+        vectors=values.vector_tables(parts),
+        matrices=values.matrix_grids(parts),
+        notes=notes(result),
+        distinct=len(optima),
+        distinct_local=len(others),
+        exchanged=exchanged(result.optima),
         constraints=answer.constraint_rows(problem, result, feasibility),
-        optima=answer.design_table(space, result.optima),
-        local_optima=answer.design_table(space, result.local_optima),
+        optima=answer.design_table(space, optima),
+        local_optima=answer.design_table(space, others),
         pieces=answer.piece_table(space, accepted.pieces or []),
     )

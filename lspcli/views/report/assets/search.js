@@ -1,5 +1,6 @@
 // The report of a search: draw the parts that its page has.
 
+if (data.series.length) await mount(byId("values"), data.series.map(drawSeries));
 for (const [at, fit] of data.fits.entries()) {
   const suffix = at ? `-${at + 1}` : "";
   const show = (chosen) => drawFit(byId(`fit-charts${suffix}`), fit, fit.predictors[chosen]);
