@@ -44,7 +44,7 @@ class Rates(Protocol):
 
 
 class Course(NamedTuple):
-    """The rates are smooth in time from each of `begins` to its `ends`, and no step crosses an end."""
+    """Time starts at zero. The rates are smooth from each of `begins` to its `ends`, and no step crosses an end."""
 
     begins: Floats
     ends: Floats
@@ -99,7 +99,7 @@ class _Front:
 
 def integrate(rates: Rates, course: Course, start: Floats, parameters: Floats) -> tuple[Steps, Ints]:
     """The steps, and how many each design attempted."""
-    first, last = course.begins[0], course.ends[-1]
+    last = course.ends[-1]
     front = _set_out(rates, course, start, parameters)
     none = np.empty(0, dtype=np.intp)
     taken = [
@@ -112,11 +112,11 @@ def integrate(rates: Rates, course: Course, start: Floats, parameters: Floats) -
             break
         attempts[front.design] = attempt
         taken.append(_advance(rates, course, front))
-        done, elapsed = front.leg == len(course.ends), front.time - first
+        done, elapsed = front.leg == len(course.ends), front.time
         going = (front.length > _STALLED * elapsed) & (np.abs(front.state).max(axis=1) < front.ceiling)
-        going &= front.length > _STALLED**3 * (last - first)
+        going &= front.length > _STALLED**3 * last
         if attempt == look:
-            on_time = elapsed * course.most_steps > (last - first) * (attempt - first_look)
+            on_time = elapsed * course.most_steps > last * (attempt - first_look)
             going &= on_time | (elapsed > _QUICKENING * front.looked_at)
             look, front.looked_at = 2 * look, elapsed
         if done.any() or not going.all():
@@ -128,7 +128,7 @@ def integrate(rates: Rates, course: Course, start: Floats, parameters: Floats) -
 
 
 def _set_out(rates: Rates, course: Course, start: Floats, parameters: Floats) -> _Front:
-    count, span = len(start), course.ends[-1] - course.begins[0]
+    count, span = len(start), course.ends[-1]
     time, size = np.full(count, course.begins[0]), np.abs(start)
     slope = rates(time[:, None], start[:, None], parameters)[:, 0]
     quickest = np.where(size > 0, np.abs(slope) / size, 0.0).max(axis=1)
@@ -138,7 +138,7 @@ def _set_out(rates: Rates, course: Course, start: Floats, parameters: Floats) ->
     front = _Front(
         design=np.arange(count),
         parameters=parameters,
-        time=time,
+        time=np.zeros(count),
         length=1 / np.maximum(2 * quickest, 2 * _FEWEST_STEPS / span),
         leg=np.zeros(count, dtype=np.intp),
         state=start,
@@ -154,7 +154,7 @@ def _set_out(rates: Rates, course: Course, start: Floats, parameters: Floats) ->
 def _advance(rates: Rates, course: Course, front: _Front) -> Steps:
     """Attempt one step for each design, and move on those whose error allows it."""
     end, state = course.ends[front.leg], front.state[:, None]
-    wanted = np.minimum(front.length, (course.ends[-1] - course.begins[0]) / _FEWEST_STEPS)
+    wanted = np.minimum(front.length, course.ends[-1] / _FEWEST_STEPS)
     closing = front.time + 1.1 * wanted >= end
     length = np.where(closing, end - front.time, wanted)
     times = times_at(course, radau.NODES, front.time, length, front.leg)

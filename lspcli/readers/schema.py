@@ -6,6 +6,7 @@ from typing import Any
 
 from lspcli.model.options import RULES, Rule
 from lspcli.readers import fits, objective, sections, settings, tables, variables
+from lspcli.readers.analyses import ode, recurrence
 from lspcli.readers.analyses import section as analyses
 
 Schema = dict[str, Any]
@@ -27,7 +28,10 @@ def problem_schema() -> Schema:
         "data": (_TABLE, "A CSV or .xlsx file, or columns written here. Each column becomes a list."),
         "constants": (_mapping(_VALUE), "Numbers, lists, or expressions of earlier constants."),
         "variables": (_mapping(_variable()), "What the search may change."),
-        "analyses": (_mapping(_analysis()), "Trusses, pipe networks and your own code, used as name.output."),
+        "analyses": (
+            _mapping(_analysis()),
+            "Structures, networks, changes in time and your own code, used as name.output.",
+        ),
         "let": (_mapping(_VALUE), "Named expressions. Each may use those above it."),
         "minimize": (_FORMULA, "The expression to make smallest."),
         "maximize": (_FORMULA, "The expression to make largest."),
@@ -115,9 +119,25 @@ def _table() -> Schema:
 
 
 def _analysis() -> Schema:
+    parts = {
+        "for": ({"type": "string"}, "The counter and its values, as in k in range(24)."),
+        "start": (_mapping(_VALUE), "Each state, with its first value."),
+        "let": (_mapping(_VALUE), "Named expressions of the states."),
+        "next": (_mapping(_VALUE), "Each state after a step, from the states before it."),
+        "time": ({"type": "string"}, "The name of the time in the rates. It is t by default."),
+        "from": (_FORMULA, "The time at the start. It is 0 by default."),
+        "at": (_VALUE, "The times at which the states are wanted."),
+        "rates": (_mapping(_VALUE), "Each state's derivative by time."),
+        "tolerance": (_FORMULA, "The relative error allowed. It is 1e-8 by default."),
+        "steps": (_FORMULA, "The most steps that one design may take. It is 2,000 by default."),
+    }
+    described = {
+        "recurrence": _keyed(recurrence.KEYS, parts, recurrence.SYNONYMS) | {"required": ["for", "next"]},
+        "ode": _keyed(ode.KEYS, parts, ode.SYNONYMS) | {"required": ["rates"]},
+    }
     return {
         "type": "object",
-        "properties": {kind: {} for kind in analyses.KINDS},
+        "properties": {kind: described.get(kind, {}) for kind in analyses.KINDS},
         "oneOf": [{"required": [kind]} for kind in analyses.KINDS],
     }
 

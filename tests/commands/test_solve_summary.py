@@ -10,9 +10,12 @@ def test_the_summary_gives_the_design_its_units_and_what_limits_it(lsp, fence):
     assert re.search(r"(Optimal, proved|Best found, and found again): the \w+ is 200 ", ran.prose)
     _, value, unit, *_ = row(ran, "length")
     assert (round(float(value), 2), unit) == (20, "m")
-    assert "material: used <= fence" in ran.out
-    assert "plot" not in ran.out
+    assert row(ran, "used") == ["used", "40"]
+    assert row(ran, "material") == ["material", "40", "<=", "40", "100%", "active", "10"]
+    assert row(ran, "plot") == ["plot", "20", "<=", "90", "22.2%", "met"]
     assert "How the search knows" in ran.out
+    assert ran.out.startswith(("Optimal", "Best found"))
+    assert len(ran.out.splitlines()) <= 24
 
 
 def test_ten_digits_are_shown(lsp, write):
@@ -47,7 +50,7 @@ def test_a_long_vector_does_not_hide_other_variables(lsp, write):
     )
     ran = lsp("solve", file, "--max-evals", 500)
     assert row(ran, "last")
-    assert "and 251 more values" in ran.out
+    assert "and 288 more rows; --format json" in ran.out
     assert max(map(len, ran.out.splitlines())) <= 80
 
 
@@ -79,13 +82,16 @@ def test_the_users_text_is_neither_markup_nor_control_codes(lsp, write):
         assert not re.search("[\x00-\x09\x0b-\x1f\x7f-\x9f]", ran.out + ran.err + data.out + data.err)
 
 
-def test_the_active_elements_of_a_vector_share_a_line(lsp, write):
+def test_each_of_many_constraints_shows_its_active_rows_or_its_tightest(lsp, write):
     file = write(
         "p.yaml",
         """
-        variables: {v: {bounds: [-9, 9], size: 3}}
-        minimize: sum((v - [5, 0, 5])^2)
-        constraints: {cap: v <= 1}
+        variables: {v: {bounds: [-9, 9], size: 10}}
+        minimize: sum((v - [5, 0, 5, 0, -2, 0, 0, 0, 0, 0])^2)
+        constraints: {cap: v <= 1, floor: v >= -8}
         """,
     )
-    assert "2 of 3 - cap[0], [2]: v <= 1" in lsp("solve", file).prose
+    shown = (
+        "cap[0] 1 <= 1 100% active -8 cap[2] 1 <= 1 100% active -8 floor[4] -2 >= -8 25% met ... and 17 more"
+    )
+    assert shown in lsp("solve", file).prose

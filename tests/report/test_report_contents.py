@@ -45,8 +45,8 @@ def test_the_answer_comes_first(solved, show):
     ends = [float(end) for end in length["Near-optimal range"].split(" to ")]
     assert ends == approx(result.acceptance_set.ranges["length"], rel=1e-5)
     assert [list(row.values()) for row in report.rows("#constraints tbody tr")] == [
-        ["fence length + 2 * depth <= 40", "active", "0", "10"],
-        ["plot length <= 90", "met", "70", ""],
+        ["fence length + 2 * depth <= 40", "active", "40", "<= 40", "100%", "0", "10"],
+        ["plot length <= 90", "met", "20", "<= 90", "22.2%", "70", ""],
     ]
     objectives = [float(row["objective"]) for row in report.rows()]
     assert objectives == approx([design.objective for design in result.acceptance_set.points], rel=1e-5)
@@ -258,3 +258,15 @@ def test_a_bound_is_given_with_its_gap_whether_closed_or_not(solved, assurance, 
     page = report_html(problem, replace(result, assurance=assurance, proof=proof), 1e-9)
     assert words in page
     assert "not a proof" not in page
+
+
+def test_vectors_are_tabled_and_plotted(reported):
+    text = (
+        "variables: {v: {bounds: [0, 9], size: 5}}\nlet: {total: cumsum(v)}\nminimize: sum((v - range(5))^2)"
+    )
+    report = reported("solve", text)
+    assert [float(row["total"]) for row in report.rows("#values tbody tr")] == pytest.approx(
+        [0, 1, 3, 6, 10], abs=1e-5
+    )
+    lines = [plot["layers"][0]["y"] for plot in report.plots("#values")]
+    assert lines == [pytest.approx(each, abs=1e-5) for each in ([0, 1, 2, 3, 4], [0, 1, 3, 6, 10])]

@@ -89,4 +89,4 @@ def test_discrete_variables_are_held_or_leave_no_price(lsp, write, solved):
         constraints: {demand: n * x >= 16}
         """
     shown = lsp("solve", write("mixed.yaml", mixed)).prose
-    assert "demand 0.25 " in shown and "The discrete variables are held fixed." in shown
+    assert "demand 16 >= 16 100% active 0.25 " in shown and "The discrete variables are held fixed." in shown

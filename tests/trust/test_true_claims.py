@@ -19,7 +19,8 @@ def test_enumeration_proves_the_true_optimum(lsp, repository):
     assert sorted((each["x"]["n"], each["x"]["m"]) for each in result["optima"]) == [(0, 1), (1, 0)]
     assert (result["assurance"], result["proof"]["bound"], result["proof"]["gap"]) == ("proved", 1, 0)
     prose = lsp("solve", path).prose
-    assert "Optimal, proved: the maximum is 1, at 2 distinct designs" in prose
+    assert "Optimal, proved: the maximum is 1 " in prose
+    assert "1 more only exchanges like parts" in prose
     assert "not a proof" not in prose
 
 

@@ -18,7 +18,7 @@ from lspcli.readers.limits import MAX_ODE_STATES, MAX_ODE_STEPS, MAX_ODE_TIMES
 from lspcli.readers.scope import Scope
 
 KEYS = ("time", "from", "at", "start", "let", "rates", "tolerance", "steps")
-_SYNONYMS = {"initial": "start", "times": "at", "rtol": "tolerance"}
+SYNONYMS = {"initial": "start", "times": "at", "rtol": "tolerance"}
 _AT, _RATES = "at: [1, 2, 5, 10]", "rates: {A: -k * A}"
 _TOLERANCE, _TIGHTEST, _LOOSEST = 1e-8, 1e-12, 1e-2
 # Enough for some 300 swings of an oscillator.
@@ -30,7 +30,7 @@ def read_ode(
 ) -> dict[str, Node | Callable[[], Node]]:
     """If it is read at a list of fixed times, they are put in `times`, to label its outputs."""
     what, graph = f"ode '{name}'", scope.graph
-    keys = entry.keyed(what, f"{{{_AT}, start: {{A: 1}}, {_RATES}}}", KEYS, _SYNONYMS)
+    keys = entry.keyed(what, f"{{{_AT}, start: {{A: 1}}, {_RATES}}}", KEYS, SYNONYMS)
     states = States(scope, entry, keys, what, "rates", _RATES)
     start = graph.concat(list(states.start.values()))
     if start.size > MAX_ODE_STATES:

@@ -13,13 +13,14 @@ from lspcli.readers.limits import MAX_RECURRENCE_STEPS
 from lspcli.readers.scope import Scope
 
 KEYS = ("for", "start", "let", "next")
+SYNONYMS = {"initial": "start"}
 _FOR, _NEXT = "for: k in range(24)", "next: {level: level + inflow[k]}"
 _LOOP = re.compile(r"\s*(\S+)\s+in\s+(?=\S)")
 
 
 def read_recurrence(scope: Scope, name: str, entry: Entry) -> dict[str, Node | Callable[[], Node]]:
     what = f"recurrence '{name}'"
-    keys = entry.keyed(what, f"{{{_FOR}, start: {{level: 5}}, {_NEXT}}}", KEYS, {"initial": "start"})
+    keys = entry.keyed(what, f"{{{_FOR}, start: {{level: 5}}, {_NEXT}}}", KEYS, SYNONYMS)
     states = States(scope, entry, keys, what, "next", _NEXT)
     loop = required(keys, "for", entry, what, _FOR)
     if not (head := _LOOP.match(loop.text or "")):
