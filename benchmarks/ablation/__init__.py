@@ -1,0 +1,1 @@
+"""What is lost when each part of the search is turned off."""
