@@ -14,7 +14,8 @@ analyses:
     recurrence:
       for: k in range(24)
       start: {stored: opening}
-      next: {stored: 0.998 * stored + pump[k] - use[k]}    # tower.stored has 25 values, the start first
+      next:
+        stored: 0.998 * stored + pump[k] - use[k]    # tower.stored has 25 values, the start first
 
 let:
   energy: 0.15 * pump + 2e-5 * pump^3    # friction makes fast pumping dearer
