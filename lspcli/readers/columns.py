@@ -9,9 +9,13 @@ from typing import Protocol
 
 from lspcli.graph import Node
 from lspcli.language import KEYWORDS, MAX_NAME
-from lspcli.model.arrays import Floats
+from lspcli.model.arrays import Floats, Mask
 from lspcli.model.errors import ProblemError
 from lspcli.readers.entries import shorten
+
+
+class LeftOut(ProblemError):
+    """A warning that some rows of a table are not used."""
 
 
 class Column(Protocol):
@@ -24,6 +28,12 @@ class Column(Protocol):
 
     def labels(self) -> Sequence[str | float]:
         """The cells as names of their rows: all numbers, or else all text."""
+
+    def gaps(self) -> Mask:
+        """Which cells say that there is no value."""
+
+    def only(self, kept: Mask) -> "Column":
+        """With fewer rows."""
 
     def error(self, message: str, fix: str, row: int | None = None) -> ProblemError:
         """An error at a cell, or without `row` at the header."""
@@ -69,9 +79,12 @@ class Columns(Mapping[str, Callable[[], Node]]):
     def exactly(self, name: str) -> Column | None:
         return self._columns[self._exact[name][0]] if name in self._exact else None
 
+    def positions(self, name: str) -> list[int]:
+        """Of the columns that a name fits."""
+        return self._exact.get(name) or self._loose.get(loose(name), [])
+
     def __getitem__(self, name: str) -> Callable[[], Node]:
-        found = self._exact.get(name) or self._loose.get(loose(name))
-        if not found:
+        if not (found := self.positions(name)):
             raise KeyError(name)
         return lambda: self._build(self._only(name, found))
 

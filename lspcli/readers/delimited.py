@@ -8,7 +8,7 @@ from itertools import islice
 
 from lspcli.model.errors import Location, ProblemError
 from lspcli.readers.grid import Cell, Grid, size_fault
-from lspcli.readers.numerals import is_number
+from lspcli.readers.numerals import is_reading
 from lspcli.readers.source import Source
 
 _DELIMITERS = "\t;|,"
@@ -67,7 +67,7 @@ def _swallowed(cell: str, delimiter: str, width: int) -> bool:
     """Whether a cell of several lines holds what looks like a whole row."""
     for line in cell.split("\n")[1:]:
         parts = line.split(delimiter)
-        if len(parts) >= width and any(is_number(part.strip()) for part in parts):
+        if len(parts) >= width and any(is_reading(part.strip()) for part in parts):
             return True
     return False
 
@@ -85,7 +85,7 @@ def _guess_delimiter(text: str) -> str:
 
     tables = {delimiter: split(delimiter) for delimiter in (*_DELIMITERS, _NONE, " ")}
     scores = {
-        delimiter: sum(len(cell) for row in rows for cell in row if is_number(cell))
+        delimiter: sum(len(cell) for row in rows for cell in row if is_reading(cell))
         for delimiter, rows in tables.items()
     }
     headed = [delimiter for delimiter in _DELIMITERS if _has_header(tables[delimiter])]
@@ -96,7 +96,7 @@ def _guess_delimiter(text: str) -> str:
 
 def _has_header(rows: list[list[str]]) -> bool:
     """Whether some rows are split into words only, and others into numbers too."""
-    split = [[is_number(cell) for cell in row] for row in rows if len(row) > 1 and any(row)]
+    split = [[is_reading(cell) for cell in row] for row in rows if len(row) > 1 and any(row)]
     return any(map(any, split)) and not all(map(any, split))
 
 

@@ -9,6 +9,7 @@ from functools import partial, reduce
 from lspcli.evaluation import Fit
 from lspcli.graph import Node, describe
 from lspcli.language import NAME
+from lspcli.model.arrays import Mask
 from lspcli.model.errors import ProblemError
 from lspcli.readers.columns import Column, loose
 from lspcli.readers.entries import Entry, fold, shorten
@@ -54,20 +55,29 @@ def _read_fit(scope: Scope, entry: Entry, lets: Mapping[str, Entry]) -> tuple[No
         raise keys["model"].error(message, "The model must give one value for each observation.")
     norm = _norm(scope, keys)
 
+    shape = observed.shape or model.shape
+    weights, predictors = _weights(scope, keys, shape, norm), _predictors(scope, keys, lets, shape)
+    if (present := scope.present.get(keys["observed"])) is not None:
+        observed, model = (_only(scope, node, present) for node in (observed, model))
+        weights = weights and _only(scope, weights, present)
+        predictors = {title: _only(scope, node, present) for title, node in predictors.items()}
+
     # The search recognises these exact forms, and refines them as least squares or least deviations.
     residual = graph.apply("-", observed, model)
     terms = residual if norm == 2 else graph.apply("abs", residual)
     terms = terms if norm in (1, math.inf) else graph.apply("**", terms, norm)
-    weights = _weights(scope, keys, residual.shape, norm)
     terms = graph.apply("*", weights, terms) if weights else terms
     sides = [
         graph.broadcast(node, residual.shape) for node in (observed, model, weights or graph.constant(1))
     ]
     text = (keys["observed"].text or "observed").strip()
     title = shorten(column.header if (column := _column(scope, text)) else text)
-    predictors = _predictors(scope, keys, lets, residual.shape)
     fit = Fit(title, sides[0], sides[1], sides[2], norm, "sigma" in keys, False, predictors)
     return graph.reduce("max" if norm == math.inf else "sum", terms), fit
+
+
+def _only(scope: Scope, node: Node, present: Mask) -> Node:
+    return scope.graph.take(node, present.nonzero()[0]) if node.shape else node
 
 
 def _norm(scope: Scope, keys: Mapping[str, Entry]) -> float:

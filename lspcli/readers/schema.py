@@ -8,6 +8,7 @@ from lspcli.model.options import RULES, Rule
 from lspcli.readers import fits, objective, sections, settings, tables, variables
 from lspcli.readers.analyses import ode, recurrence
 from lspcli.readers.analyses import section as analyses
+from lspcli.readers.durations import CLOCKS
 
 Schema = dict[str, Any]
 
@@ -112,6 +113,7 @@ def _table() -> Schema:
         "file": ({"type": "string"}, "The path, from the folder of the problem file."),
         "sheet": (_TEXT, "The sheet of a workbook. The first by default."),
         "decimal": ({"enum": list(tables.MARKS)}, "The decimal mark, if the cells leave it in doubt."),
+        "durations": ({"enum": list(CLOCKS)}, "What a cell such as 00:30 means."),
     }
     columns = {"type": "object", "additionalProperties": {"type": ["array", "string"]}}
     rows = {"type": "array", "items": {"type": "object"}}

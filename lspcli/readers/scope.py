@@ -19,7 +19,7 @@ from lspcli.language import (
     UnknownName,
     parse,
 )
-from lspcli.model.arrays import Floats
+from lspcli.model.arrays import Floats, Mask
 from lspcli.model.errors import ProblemError, closest, suggest
 from lspcli.readers.columns import Columns, column_names
 from lspcli.readers.entries import Entry, shorten
@@ -40,6 +40,8 @@ class Scope:
         self.words: set[str] = set()
         """The words of the file's expressions, loosely spelt."""
         self.data: Columns | None = None
+        self.present: dict[Entry, Mask] = {}
+        """For a fit's `observed` that has gaps, which of its elements are readings."""
         self.incomplete = False
         """Whether a whole section could not be read, so that any name might have been defined there."""
         self._declared: dict[str, tuple[Entry, str]] = {}
@@ -85,6 +87,9 @@ class Scope:
         if len(nodes) < len(keys):
             raise AlreadyReported
         return nodes
+
+    def declares(self, name: str) -> bool:
+        return name in self._declared
 
     def knows(self, name: str) -> bool:
         return name in self.names or name in NUMBERS or self._other(name) is not None

@@ -23,6 +23,7 @@ from lspcli.readers.columns import Column, Columns, loose
 from lspcli.readers.constraints import Constraints, read_constraints
 from lspcli.readers.designs import Pairs, argument, read_design, target
 from lspcli.readers.entries import Entry, shorten
+from lspcli.readers.gaps import Gaps
 from lspcli.readers.limits import MAX_VARIABLES
 from lspcli.readers.objective import GOALS, read_objective
 from lspcli.readers.scope import Scope
@@ -161,7 +162,8 @@ class Sections:
         scope.words = set(map(loose, set(re.findall(r"(?<!\w)[^\W\d]\w*", text))))
         if "data" in self.top:
             with self.essential():
-                scope.data = Columns(read_table(scope, self.top["data"], "'data'"), scope.graph.constant)
+                columns = Gaps(scope, self.top).leave_out(read_table(scope, self.top["data"], "'data'"))
+                scope.data = Columns(columns, scope.graph.constant)
 
     def read_constants(self) -> None:
         scope, settings = self.scope, {key.text: value for key, value in self.settings}

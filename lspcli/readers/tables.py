@@ -1,21 +1,26 @@
 """A table for `data` or `catalogue`: a file, or columns or rows written in place."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
 
 from lspcli.graph import describe
-from lspcli.model.arrays import Floats
+from lspcli.model.arrays import Floats, Mask
 from lspcli.model.errors import ProblemError
+from lspcli.readers.cells import is_quantity
 from lspcli.readers.columns import Column
 from lspcli.readers.delimited import read_delimited
+from lspcli.readers.durations import CLOCKS
 from lspcli.readers.entries import Entry, fold, shorten
-from lspcli.readers.grid import find_columns, is_quantity
-from lspcli.readers.numerals import Mark
+from lspcli.readers.layout import find_columns
+from lspcli.readers.numerals import Mark, is_gap
 from lspcli.readers.scope import Scope
 from lspcli.readers.source import decode
-from lspcli.readers.workbook import read_workbook
+from lspcli.readers.workbook import is_workbook, read_workbook
 
-FILE_KEYS = ("file", "sheet", "decimal")
+FILE_KEYS = ("file", "sheet", "decimal", "durations")
 MARKS = ("point", "comma")
 _EXAMPLE = "readings.csv, or {t: [1, 2], y: [3.1, 4.2]}"
 
@@ -43,17 +48,15 @@ def _from_file(scope: Scope, keys: dict[str, Entry], what: str) -> list[Column]:
     if "decimal" in keys:
         word = keys["decimal"].choice("'decimal'", MARKS, {".": "point", "dot": "point", ",": "comma"})
         mark = "point" if word == "point" else "comma"
+    durations = keys["durations"].choice("'durations'", CLOCKS) if "durations" in keys else ""
     content, name = scope.read_file(entry, path), str(scope.folder / path)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        message = f"'{path}' is an old Excel file, or has a password"
-        raise entry.error(message, "Save it as .xlsx without a password, or as CSV.")
-    if content.startswith(b"PK\x03\x04"):
+    if is_workbook(content):
         grid = read_workbook(name, content, entry, keys.get("sheet"), scope.words, scope.warnings)
     elif "sheet" in keys:
         raise keys["sheet"].error(f"'{path}' is not a workbook, so it has no sheets", "Remove 'sheet'.")
     else:
         grid = read_delimited(decode(name, content, scope.warnings))
-    return find_columns(grid, scope.words, mark, scope.warnings)
+    return find_columns(grid, scope.words, mark, durations, scope.warnings)
 
 
 def _transposed(rows: list[Entry], what: str) -> list[tuple[Entry, Entry]]:
@@ -91,10 +94,24 @@ class _Written:
             message, fix
         )
 
+    def gaps(self) -> Mask:
+        texts = ["" if item.empty else item.text or "0" for item in self.entry.items or []]
+        # NA may be a constant, such as Avogadro's number.
+        return np.array(
+            [is_gap(text.replace(".nan", "")) and not self.scope.declares(text) for text in texts]
+        )
+
+    def only(self, kept: Mask) -> "_Written":
+        items = self.entry.items
+        return replace(self, entry=replace(self.entry, items=items and list(compress(items, kept))))
+
     def numbers(self) -> Floats:
         what = f"column '{shorten(self.header)}'"
         if self.building:
             raise self.error(f"{what} is defined by itself", "Use numbers, constants and other columns.")
+        if (gaps := self.gaps()).any():
+            fix = "Fill it in, or remove the row. Only a 'fit' leaves out rows with gaps."
+            raise self.error(f"a value is missing in {what}", fix, int(gaps.argmax()))
         self.building = True
         try:
             values = self.scope.numbers(self.entry, what)

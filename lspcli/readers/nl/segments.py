@@ -25,6 +25,7 @@ class Segments:
         self._expressions = Expressions(scanner, self.scalars)
         self._parts: dict[str, dict[int, int]] = {letter: {} for letter in "COJG"}
         self._terms = dict.fromkeys("JGV", 0)
+        self._lists_columns = False
         self.maximize: dict[int, bool] = {}
         self.start = np.full(header.variables, np.nan)
         self.bounds: list[tuple[float, float]] = []
@@ -117,6 +118,7 @@ class Segments:
                 self.start[index] = value
 
     def _columns(self, letter: str) -> None:
+        self._lists_columns = True
         for _ in range(self._scanner.fields("i")[0]):
             self._scanner.fields("i")
 
@@ -138,13 +140,17 @@ class Segments:
         )
 
     def _check_whole(self) -> None:
-        header = self._header
+        header, terms = self._header, self._terms["J"]
+        if not self._lists_columns and terms < header.constraint_terms:
+            # SCIP lists no columns, and counts a variable of a nonlinear part without giving it a term.
+            used = self.scalars.used_by(list(self._parts["C"].values()))
+            terms += sum(number < header.variables for number in used) * len(self._parts["C"])
         for found, wanted, what in (
             (len(self._parts["C"]), header.constraints, "constraints"),
             (len(self._parts["O"]), header.objectives, "objectives"),
             (len(self.sides), header.constraints, "right-hand sides"),
             (len(self.bounds), header.variables, "bounds"),
-            (self._terms["J"], header.constraint_terms, "linear terms of the constraints"),
+            (terms, header.constraint_terms, "linear terms of the constraints"),
             (self._terms["G"], header.objective_terms, "linear terms of the objective"),
         ):
             if found < wanted:
