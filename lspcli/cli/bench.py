@@ -1,5 +1,6 @@
 """`lsp bench`: run many problem files and judge each by its `expect`."""
 
+import glob
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ import typer
 
 from lspcli.cli.exits import Exit
 from lspcli.cli.files import check_outputs, write_file
-from lspcli.cli.flags import OUTPUT_PANEL, AllowCode, Format, Output, Quiet, accept, with_search_flags
+from lspcli.cli.flags import OUTPUT_PANEL, AllowCode, Output, Quiet, accept, format_flag, with_search_flags
 from lspcli.cli.output import Destination
 from lspcli.cli.require import Require, enforce, requirement
 from lspcli.cli.workers import Scheduler, Workers, chosen_pool
@@ -44,7 +45,7 @@ def bench(
     allow_code: AllowCode = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
-    format: Format = None,
+    format: Annotated[str | None, format_flag("table (the default), json or csv")] = None,
     output: Output = None,
     junit: Junit = None,
     quiet: Quiet = False,
@@ -78,7 +79,7 @@ def bench(
 def _problem_files(paths: Sequence[str]) -> list[str]:
     """Each file once, in the order given, with a folder's files in order of name."""
     files: dict[str, str] = {}
-    for path in paths:
+    for path in (each for pattern in paths for each in _expanded(pattern)):
         if path != "-" and not os.path.exists(path):
             raise ProblemError(f"there is no file or folder '{path}'")
         found = _files_under(Path(path)) if os.path.isdir(path) else [path]
@@ -87,6 +88,11 @@ def _problem_files(paths: Sequence[str]) -> list[str]:
         for file in found:
             files.setdefault(os.path.realpath(file), file)
     return list(files.values())
+
+
+def _expanded(path: str) -> list[str]:
+    """The shells of Windows leave wildcards to the program."""
+    return [path] if os.path.exists(path) else sorted(glob.glob(path, recursive=True)) or [path]
 
 
 def _files_under(folder: Path) -> list[str]:

@@ -2,11 +2,15 @@
 
 import os
 import shutil
+import sys
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from lspcli.model.errors import ProblemError
+
+_PAUSES = (0.02, 0.1, 0.4)
 
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
@@ -42,7 +46,18 @@ def write_file(path: str, content: str | bytes) -> None:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
+            _replace(draft, target)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows cannot replace a file that is open, and a virus scanner holds a new one for a moment."""
+    for pause in _PAUSES:
+        try:
             draft.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    draft.replace(target)
 
 
 @contextmanager
@@ -54,7 +69,8 @@ def reporting(path: str) -> Iterator[None]:
         fix = "Create the folder, or choose another place."
         raise ProblemError(f"cannot write '{path}': its folder does not exist", fix) from None
     except OSError as error:
-        raise ProblemError(f"cannot write '{path}': {(error.strerror or str(error)).lower()}") from None
+        fix = "If another program has it open, close it there." * isinstance(error, PermissionError)
+        raise ProblemError(f"cannot write '{path}': {(error.strerror or str(error)).lower()}", fix) from None
 
 
 def _rehearse(path: str) -> None:
@@ -62,6 +78,9 @@ def _rehearse(path: str) -> None:
     # A rename would replace a read-only file, which its owner meant to keep.
     if target.exists() and not os.access(target, os.W_OK):
         raise ProblemError(f"cannot write '{path}': it is read-only", "Choose another name.")
+    if target.exists():
+        # On Windows this fails while a spreadsheet program has the file open.
+        target.open("ab").close()
     with _draft(target):
         pass
 
@@ -86,4 +105,6 @@ def _same_file(path: str, other: str) -> bool:
     try:
         return os.path.samestat(os.stat(path), os.fstat(0) if other == "-" else os.stat(other))
     except OSError:
-        return os.path.realpath(path) == os.path.realpath(other)
+        # Windows and macOS take names that differ only in letter case for one.
+        fold = str.casefold if sys.platform in ("win32", "darwin") else str
+        return fold(os.path.realpath(path)) == fold(os.path.realpath(other))

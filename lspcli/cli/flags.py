@@ -14,7 +14,10 @@ from lspcli.model.options import RULES, Options, Rule
 OUTPUT_PANEL = "Output"
 
 File = Annotated[
-    str, typer.Argument(metavar="FILE", help="The problem file, or - for standard input.", show_default=False)
+    str,
+    typer.Argument(
+        metavar="FILE", help="The problem file, an .nl file, or - for standard input.", show_default=False
+    ),
 ]
 Set = Annotated[
     list[str] | None,
@@ -43,7 +46,7 @@ def format_flag(choices: str) -> Any:
     return typer.Option("--format", metavar="FORMAT", help=f"{choices}.", rich_help_panel=OUTPUT_PANEL)
 
 
-Format = Annotated[str | None, format_flag("table (the default), json or csv")]
+Format = Annotated[str | None, format_flag("table (the default), json, csv or xlsx")]
 
 
 class SearchFlag(NamedTuple):

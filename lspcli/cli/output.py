@@ -14,10 +14,11 @@ from lspcli.model.options import Rule
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-_EXTENSIONS = {".json": "json", ".csv": "csv", ".txt": "table"}
+_EXTENSIONS = {".json": "json", ".csv": "csv", ".txt": "table", ".xlsx": "xlsx"}
+WITH_WORKBOOK = ("table", "json", "csv", "xlsx")
 
 TableView = Callable[[], "RenderableType"]
-DataViews = Mapping[str, Callable[[], str]]
+DataViews = Mapping[str, Callable[[], str | bytes]]
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,8 @@ class Destination:
                 endings = " or ".join(ending for ending, name in _EXTENSIONS.items() if name in formats)
                 fix = f"End the name in {endings}, or add --format."
                 raise ProblemError(f"cannot tell the format from the name '{path}'", fix)
+        if format == "xlsx" and path is None:
+            raise ProblemError("a workbook cannot go to standard output", "Name a file: -o result.xlsx")
         return cls(format or "table", path, quiet)
 
     @property
@@ -70,7 +73,7 @@ class Destination:
             if self.path is not None:
                 write_file(self.path, _plain(table) if self.format == "table" else data[self.format]())
         except ProblemError as error:
-            self._print(self.format, table, data)
+            self._print("json" if self.format == "xlsx" else self.format, table, data)
             raise ProblemError(error.message, "The result went to standard output instead.") from None
         if self.shows_table:
             self._print("table", table, data)
@@ -87,10 +90,10 @@ class Destination:
 
                 sys.stdout.write(render(table(), sys.stdout, styled=is_watched(sys.stdout)))
             elif sys.stdout.isatty():
-                sys.stdout.write(data[format]())
+                sys.stdout.write(str(data[format]()))
             else:
                 # A program is reading, and should get the same bytes in every locale.
-                sys.stdout.buffer.write(data[format]().encode("utf-8"))
+                sys.stdout.buffer.write(str(data[format]()).encode("utf-8"))
             sys.stdout.flush()
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lspcli.cli.flags import OUTPUT_PANEL
-from lspcli.cli.output import Destination
+from lspcli.cli.output import DataViews, Destination
 from lspcli.model.errors import ProblemError
 
 if TYPE_CHECKING:
@@ -33,15 +33,19 @@ def deliver_result(
 ) -> None:
     from lspcli.views.claims import is_settled, outcome
     from lspcli.views.data import acceptance_csv, json_text
+    from lspcli.views.workbook import result_workbook
 
     def table() -> "RenderableType":
         from lspcli.views.summary import summary
 
         return summary(problem, result, feasibility)
 
-    destination.deliver(
-        table, {"json": lambda: json_text(result), "csv": lambda: acceptance_csv(problem.space, result)}
-    )
+    data: DataViews = {
+        "json": lambda: json_text(result),
+        "csv": lambda: acceptance_csv(problem.space, result),
+        "xlsx": lambda: result_workbook(problem, result, feasibility),
+    }
+    destination.deliver(table, data)
     if destination.shows_table:
         return
     if not is_settled(result):

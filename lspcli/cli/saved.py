@@ -4,6 +4,7 @@ import os
 import time
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from lspcli.cli.files import write_file
@@ -80,7 +81,10 @@ def write_run(path: str, run: "SavedRun") -> None:
     # From the run's own folder, so that the two can move together, and no path of this machine is given away.
     with suppress(ValueError):
         folder = os.path.relpath(os.path.realpath(run.origin.folder), _home(path))
-        run = replace(run, origin=replace(run.origin, folder=folder if run.outline.runs_code else "."))
+        run = replace(
+            run,
+            origin=replace(run.origin, folder=PurePath(folder).as_posix() if run.outline.runs_code else "."),
+        )
     write_file(path, to_bytes(run))
 
 

@@ -9,7 +9,7 @@ import typer
 from lspcli.cli.exits import BY_STATUS, Exit
 from lspcli.cli.files import check_outputs
 from lspcli.cli.flags import AllowCode, Format, Output, Quiet, accept, with_search_flags
-from lspcli.cli.output import Destination
+from lspcli.cli.output import WITH_WORKBOOK, Destination
 from lspcli.cli.require import Require, enforce, requirement
 from lspcli.cli.results import deliver_result
 from lspcli.cli.saved import read_run, reload
@@ -53,7 +53,7 @@ def show(
     """
     from lspcli.studies.review import at_margin, clusters, search_cluster, stage
 
-    destination = Destination.choose(format, output, quiet)
+    destination = Destination.choose(format, output, quiet, WITH_WORKBOOK)
     number = None if cluster is None else accept("--cluster", cluster, _COUNT)
     if iteration is not None and "within" in flags:
         raise ProblemError("--iteration and --within each choose a set", "Give one of them.")
@@ -82,6 +82,7 @@ def show(
 
 def _deliver_stage(problem: "Problem", saved: "SavedRun", stage: "Stage", destination: Destination) -> None:
     from lspcli.views.data import stage_csv, stage_json
+    from lspcli.views.workbook import designs_workbook
 
     def table() -> "RenderableType":
         from lspcli.views.stage import stage_summary
@@ -93,5 +94,6 @@ def _deliver_stage(problem: "Problem", saved: "SavedRun", stage: "Stage", destin
         {
             "json": lambda: stage_json(saved.result, stage),
             "csv": lambda: stage_csv(problem.space, stage, saved.options.feasibility),
+            "xlsx": lambda: designs_workbook(problem.space, stage.acceptance_set.points),
         },
     )

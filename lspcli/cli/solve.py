@@ -21,7 +21,7 @@ from lspcli.cli.flags import (
     assignments,
     with_search_flags,
 )
-from lspcli.cli.output import Destination
+from lspcli.cli.output import WITH_WORKBOOK, Destination
 from lspcli.cli.require import Require, enforce, requirement
 from lspcli.cli.results import Report, deliver_result, named_file
 from lspcli.cli.saved import Saver, check_replaceable, read_run, reload, write_run
@@ -37,7 +37,9 @@ _RUNS_PANEL = "Saved runs"
 
 File = Annotated[
     str | None,
-    typer.Argument(metavar="FILE", help="The problem file, or - for standard input. --resume needs none."),
+    typer.Argument(
+        metavar="FILE", help="The problem file, an .nl file, or - for standard input. --resume needs none."
+    ),
 ]
 Save = Annotated[
     str | None,
@@ -88,7 +90,7 @@ def solve(
     """
     from lspcli.studies.solve import study
 
-    destination, pair = Destination.choose(format, output, quiet), _pair(watch_pair)
+    destination, pair = Destination.choose(format, output, quiet, WITH_WORKBOOK), _pair(watch_pair)
     required = requirement(require)
     plan = _plan(file, assignments("--set", set), resume, allow_code, flags)
     problem, options = plan.problem, plan.options

@@ -1,5 +1,6 @@
 """Standard output and standard error, made safe for pipes, logs and old terminals."""
 
+import errno
 import io
 import os
 import sys
@@ -16,16 +17,17 @@ class _Outlet(io.FileIO):
     """
 
     _failed = False
+    _write = io.FileIO.write
 
     def write(self, data: Any, /) -> int:
         if not self._failed:
             try:
-                return super().write(data)
-            except BrokenPipeError:
+                return self._write(data)
+            except OSError as error:
                 self._failed = True
-            except OSError:
-                self._failed = True
-                raise
+                # Windows reports a closed pipe as an invalid argument.
+                if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
+                    raise
         return len(data)
 
 

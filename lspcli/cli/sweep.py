@@ -1,10 +1,10 @@
 """`lsp sweep`: solve one problem at many values of a constant."""
 
-import math
 import os
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from decimal import Decimal
+from functools import partial
+from itertools import product
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -18,16 +18,16 @@ from lspcli.cli.flags import (
     Output,
     Quiet,
     Set,
-    accept,
     assignments,
     with_search_flags,
 )
-from lspcli.cli.output import Destination
+from lspcli.cli.output import WITH_WORKBOOK, Destination
 from lspcli.cli.require import Require, enforce, requirement
 from lspcli.cli.results import Report, named_file
+from lspcli.cli.vary import varied
 from lspcli.cli.workers import Scheduler, Workers, chosen_pool
 from lspcli.model.errors import ProblemError
-from lspcli.model.options import Rule, settle_options
+from lspcli.model.options import settle_options
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -41,11 +41,11 @@ Vary = Annotated[
     typer.Option(
         "--vary",
         metavar="NAME=START:STOP:COUNT",
-        help="The constant to change, or the variable to pin, in even steps with both ends included.",
+        help="The constant to change, or the variable to pin: in even steps with both ends included, "
+        "or as a list, NAME=1,2,5. Twice makes a grid.",
         show_default=False,
     ),
 ]
-_MOST_STEPS = 1000
 
 
 @with_search_flags()
@@ -70,61 +70,46 @@ def sweep(
     """
     from lspcli.studies.sweep import run_sweep
 
-    destination, settings = Destination.choose(format, output, quiet), assignments("--set", set)
+    destination, settings = (
+        Destination.choose(format, output, quiet, WITH_WORKBOOK),
+        assignments("--set", set),
+    )
     required = requirement(require)
-    name, values = _steps(vary)
-    if name in settings:
-        raise ProblemError(f"--set and --vary both give '{name}'", "Keep one of the two.")
-    documents = _documents(file, settings, name, values, allow_code)
+    axes = varied(vary)
+    if both := [name for name in axes if name in settings]:
+        raise ProblemError(f"--set and --vary both give '{both[0]}'", "Keep one of the two.")
+    documents = _documents(file, settings, axes, allow_code)
     problems = [document.problem for document in documents]
     options = settle_options(problems[0].solver, flags)
     check_outputs([destination.path, named_file("--report", report)], [file, *problems[0].inputs])
     for warning in {each.headline(): each for document in documents for each in document.warnings}.values():
         destination.note(warning)
 
-    with chosen_pool(workers, scheduler) as pool, _progress(destination, len(values), name) as observe:
-        done = run_sweep(name, values, problems, options, pool, observe)
+    with (
+        chosen_pool(workers, scheduler) as pool,
+        _progress(destination, len(problems), ", ".join(axes)) as observe,
+    ):
+        done = run_sweep(axes, problems, options, pool, observe)
     _deliver(problems[0], done, destination)
     if report and done.steps:
         from lspcli.views.report import sweep_html
 
         write_file(report, sweep_html(problems[0], done))
         destination.note(f"Wrote {report}")
-    runs = [(f"{name}={step.value:.10g}", step.result.assurance) for step in done.steps]
+    runs = [(done.place(step), step.result.assurance) for step in done.steps]
     raise typer.Exit(enforce(required, _exit(done), runs))
 
 
-def _steps(texts: list[str]) -> tuple[str, list[float]]:
-    if len(texts) > 1:
-        raise ProblemError("a sweep varies one name", "Give --vary once, and hold the others with --set.")
-    name, _, span = (part.strip() for part in texts[0].partition("="))
-    parts = span.split(":")
-    if not name or len(parts) != 3:
-        fix = "For example: --vary flow=10:60:11"
-        raise ProblemError(f"--vary needs NAME=START:STOP:COUNT, not '{texts[0]}'", fix)
-    try:
-        start, stop = float(parts[0]), float(parts[1])
-    except ValueError:
-        start = stop = math.nan
-    if not math.isfinite(stop - start):
-        raise ProblemError(f"--vary needs numbers for START and STOP, not '{parts[0]}' and '{parts[1]}'")
-    count = accept(
-        "the COUNT of --vary", parts[2], Rule(least=1 + (start != stop), most=_MOST_STEPS, whole=True)
-    )
-    # In decimals, so that 0:1:11 passes through 0.3 and not 0.30000000000000004.
-    first, last = Decimal(repr(start)), Decimal(repr(stop))
-    return name, [float(first + (last - first) * at / max(count - 1, 1)) for at in range(count)]
-
-
 def _documents(
-    file: str, settings: dict[str, str], name: str, values: list[float], allow_code: bool
+    file: str, settings: dict[str, str], axes: Mapping[str, list[float]], allow_code: bool
 ) -> list["Document"]:
     """The problem at each value. The file is read once, since it may be standard input."""
     from lspcli.readers import read, reread
 
     documents: list[Document] = []
-    for value in values:
-        chosen = settings | {name: repr(value).removesuffix(".0")}
+    for values in product(*axes.values()):
+        step = {name: repr(value).removesuffix(".0") for name, value in zip(axes, values, strict=True)}
+        chosen = settings | step
         try:
             documents.append(
                 reread(documents[0].files, set=chosen, allow_code=allow_code, folder=os.path.dirname(file))
@@ -133,9 +118,10 @@ def _documents(
             )
         except ProblemError as error:
             place = error.location
-            if place and place.file == "--set" and place.text.startswith(f"{name}="):
+            if place and place.file == "--set" and place.text.partition("=")[0] in axes:
                 raise ProblemError(f"--vary: {error.message}", error.fix) from None
-            message = f"at {name}={chosen[name]}: {error.message}" if documents else error.message
+            where = ", ".join(map("=".join, step.items()))
+            message = f"at {where}: {error.message}" if documents else error.message
             raise ProblemError(message, error.fix, place) from None
     return documents
 
@@ -151,14 +137,19 @@ def _progress(
 
 
 def _deliver(problem: "Problem", done: "Sweep", destination: Destination) -> None:
-    from lspcli.views.sweep_data import sweep_csv, sweep_json
+    from lspcli.views.sweep_data import sweep_csv, sweep_json, sweep_workbook
 
     def table() -> "RenderableType":
         from lspcli.views.sweep import sweep_summary
 
         return sweep_summary(problem, done)
 
-    destination.deliver(table, {"json": lambda: sweep_json(done), "csv": lambda: sweep_csv(done)})
+    data: dict[str, Callable[[Sweep], str | bytes]] = {
+        "json": sweep_json,
+        "csv": sweep_csv,
+        "xlsx": sweep_workbook,
+    }
+    destination.deliver(table, {format: partial(view, done) for format, view in data.items()})
     if done.interrupted and not destination.shows_table:
         destination.note("Interrupted: only finished steps are listed.")
     if done.workers_lost:

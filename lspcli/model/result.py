@@ -5,6 +5,7 @@ from math import isfinite
 from typing import Any, Literal, NamedTuple
 
 from lspcli.model.arrays import Floats
+from lspcli.model.brief import brief
 from lspcli.model.problem import Sense
 
 Status = Literal["converged", "infeasible", "unbounded", "limit", "failed", "interrupted"]
@@ -168,6 +169,15 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result {self.problem!r}: {self.status}, best {self.best}>"
+
+    def __str__(self) -> str:
+        return brief(self).text()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        return brief(self).html()
 
 
 def plain(value: Any) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from warnings import warn
 
 import numpy as np
 
@@ -12,13 +13,16 @@ from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.errors import ProblemError
 from lspcli.model.problem import Expectation
+from lspcli.readers.columns import LeftOut
 from lspcli.readers.designs import argument, read_design, require_all
+from lspcli.readers.entries import Entry
 from lspcli.readers.faults import Stopped
+from lspcli.readers.mappings import read_mapping
 from lspcli.readers.markup import read_markup
 from lspcli.readers.nl import NlModel, is_nl, read_nl
 from lspcli.readers.scope import Scope
 from lspcli.readers.sections import Sections
-from lspcli.readers.shelf import Shelf
+from lspcli.readers.shelf import STANDARD_INPUT, Shelf
 from lspcli.readers.source import decode
 
 
@@ -45,15 +49,29 @@ class Document:
 
 
 def load(
-    path: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None, allow_code: bool = False
+    path: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    set: Mapping[str, Any] | None = None,
+    allow_code: bool = False,
 ) -> Problem:
-    """Read and check a problem file, or raise `ProblemError`.
+    """Read and check a problem, or raise `ProblemError`.
+
+    `path` names a problem file or an `.nl` file. Or it is a `dict` with the keys of a problem file, whose
+    constants and tables may be arrays or data frames.
 
     `set` changes constants or pins variables. `allow_code` lets the file's analyses run its author's code.
 
         problem = lspcli.load("basin.yaml", set={"hours": 48, "spurs": 2})
     """
-    return read(path, set=set, allow_code=allow_code).problem
+    if isinstance(path, Mapping):
+        scope = Scope(Shelf(STANDARD_INPUT, b"", Path(), None))
+        document = _from_entries(scope, read_mapping(path), set or {}, allow_code)
+    else:
+        document = read(path, set=set, allow_code=allow_code)
+    for warning in document.warnings:
+        if isinstance(warning, LeftOut):
+            warn(warning.headline(), stacklevel=2)
+    return document.problem
 
 
 def read(
@@ -81,6 +99,10 @@ def _document(shelf: Shelf, settings: Mapping[str, Any], allow_code: bool) -> Do
             nl = read_nl(scope, settings)
         return Document(nl.problem, Expectation(), tuple(scope.warnings), {}, shelf.files, scope, nl)
     root = read_markup(decode(shelf.name, shelf.content, scope.warnings))
+    return _from_entries(scope, root, settings, allow_code)
+
+
+def _from_entries(scope: Scope, root: Entry, settings: Mapping[str, Any], allow_code: bool) -> Document:
     try:
         # Every number that matters is checked for being finite, and gets a message of its own.
         with np.errstate(all="ignore"):
@@ -90,4 +112,4 @@ def _document(shelf: Shelf, settings: Mapping[str, Any], allow_code: bool) -> Do
         scope.faults.check(complete=False)
         raise
     warnings = tuple({warning.headline(): warning for warning in scope.warnings}.values())
-    return Document(problem, expectation, warnings, sections.constants, shelf.files, scope)
+    return Document(problem, expectation, warnings, sections.constants, scope.shelf.files, scope)

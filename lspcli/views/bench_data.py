@@ -57,7 +57,8 @@ def bench_junit(bench: Bench) -> str:
     for attribute, tag in [("failures", "failure"), ("errors", "error"), ("skipped", "skipped")]:
         suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
     suite.set("time", f"{sum(score.seconds for score in bench.scores):.3f}")
-    root = ElementTree.Element("testsuites", suite.attrib)
+    # The schema of Jenkins's xUnit plugin allows no `skipped` here, and no `file` on a test case.
+    root = ElementTree.Element("testsuites", {key: value for key, value in suite.items() if key != "skipped"})
     root.append(suite)
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
@@ -65,7 +66,7 @@ def bench_junit(bench: Bench) -> str:
 
 def _test_case(score: Score) -> ElementTree.Element:
     file, name = _legal(score.case.file), _legal(score.case.name)
-    test = ElementTree.Element("testcase", classname=file, name=name, file=file, time=f"{score.seconds:.3f}")
+    test = ElementTree.Element("testcase", classname=file, name=name, time=f"{score.seconds:.3f}")
     if failures := [_legal(failure) for failure in score.failures]:
         tag = "error" if score.case.error else "failure"
         ElementTree.SubElement(test, tag, message=failures[0]).text = "\n".join(failures)

@@ -25,6 +25,7 @@ _MEANINGS = {
 
 def sweep_summary(problem: Problem, sweep: Sweep) -> RenderableType:
     extreme = "minimum" if sweep.sense == "minimize" else "maximum"
+    changing = " and ".join(sweep.vary) + (" changes" if len(sweep.vary) == 1 else " change")
     remarks = []
     if any(step.jump for step in sweep.steps):
         remarks.append(aside("jump: the optimum is in another basin than on the row above."))
@@ -32,9 +33,7 @@ def sweep_summary(problem: Problem, sweep: Sweep) -> RenderableType:
     remarks += [aside(f"{word}: {meaning}") for word, meaning in _MEANINGS.items() if word in seen]
     return sections(
         title(problem),
-        Group(heading(f"The {extreme} as {sweep.vary} changes"), _Steps(sweep), *remarks)
-        if sweep.steps
-        else None,
+        Group(heading(f"The {extreme} as {changing}"), _Steps(sweep), *remarks) if sweep.steps else None,
         text("Interrupted: only finished steps are shown.", "bold yellow") if sweep.interrupted else None,
         aside(
             f"{counted(len(sweep.steps), 'step')}, {counted(sweep.evaluations, 'evaluation')}, "
@@ -52,7 +51,9 @@ class _Steps:
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         steps, values = self.sweep.steps, objectives(self.sweep)
         notes = [_note(step) for step in steps]
-        first = [_column(self.sweep.vary, [step.value for step in steps], 7), _column("Objective", values, 7)]
+        varied = enumerate(self.sweep.vary)
+        first = [_column(name, [step.values[axis] for step in steps], 7) for axis, name in varied]
+        first.append(_column("Objective", values, 7))
         room = options.max_width - sum(map(_width, first)) - _width(notes) * any(notes) - _LEAST_PLOT
         columns = design_columns(self.sweep)
         moving = {name: cells for name, cells in columns.items() if len(set(map(_brief, cells)) - {"-"}) > 1}

@@ -5,6 +5,7 @@ from typing import Any
 from lspcli.studies.sweep import Step, Sweep
 from lspcli.views.claims import is_settled
 from lspcli.views.data import csv_text, flat, json_text
+from lspcli.views.workbook import Heading, workbook
 
 _KEPT = (
     "status",
@@ -21,7 +22,7 @@ _KEPT = (
 
 
 def sweep_json(sweep: Sweep) -> str:
-    head = {"format": 1, "problem": sweep.problem, "sense": sweep.sense, "vary": sweep.vary}
+    head = {"format": 1, "problem": sweep.problem, "sense": sweep.sense, "vary": _alone(sweep.vary)}
     effort = {
         "evaluations": sweep.evaluations,
         "seconds": sweep.seconds,
@@ -31,8 +32,17 @@ def sweep_json(sweep: Sweep) -> str:
     return json_text(head | effort | {"steps": [_step(step) for step in sweep.steps]})
 
 
+def _alone(items: tuple[Any, ...]) -> Any:
+    """Only a grid has lists."""
+    return items if len(items) > 1 else items[0]
+
+
 def _step(step: Step) -> dict[str, Any]:
-    row = {"value": step.value, "jump": step.jump, **{key: getattr(step.result, key) for key in _KEPT}}
+    row = {
+        "value": _alone(step.values),
+        "jump": step.jump,
+        **{key: getattr(step.result, key) for key in _KEPT},
+    }
     accepted = step.result.acceptance_set
     return row if accepted.margin is None else row | {"level": accepted.level, "ranges": accepted.ranges}
 
@@ -43,7 +53,7 @@ def design_columns(sweep: Sweep) -> dict[str, list[Any]]:
     for at, step in enumerate(sweep.steps):
         space = step.problem.space
         for name, value in zip(space.columns, flat(space, step.result.best), strict=True):
-            if name != sweep.vary:
+            if name not in sweep.vary:
                 columns.setdefault(name, [None] * len(sweep.steps))[at] = value if step.solved else None
     return columns
 
@@ -53,12 +63,21 @@ def objectives(sweep: Sweep) -> list[float | None]:
 
 
 def sweep_csv(sweep: Sweep) -> str:
+    return csv_text(*_table(sweep))
+
+
+def sweep_workbook(sweep: Sweep) -> bytes:
+    header, rows = _table(sweep)
+    return workbook({"Steps": [Heading(header), *rows]})
+
+
+def _table(sweep: Sweep) -> tuple[list[str], list[list[Any]]]:
     columns = design_columns(sweep)
-    rows = (
-        [step.value, *values, objective, *_standing(step)]
+    rows = [
+        [*step.values, *values, objective, *_standing(step)]
         for step, objective, *values in zip(sweep.steps, objectives(sweep), *columns.values(), strict=True)
-    )
-    return csv_text([sweep.vary, *columns, "objective", "status", "jump", "evaluations", "assurance"], rows)
+    ]
+    return [*sweep.vary, *columns, "objective", "status", "jump", "evaluations", "assurance"], rows
 
 
 def _standing(step: Step) -> list[Any]:

@@ -47,6 +47,8 @@ def console_for(stream: TextIO, *, styled: bool) -> Console:
 def render(view: RenderableType, stream: TextIO | None = None, *, styled: bool = False) -> str:
     """The text to write to `stream`, or else to a UTF-8 file."""
     console = console_for(stream or io.StringIO(), styled=styled)
+    if styled and console.legacy_windows:  # Such a console would print the escape codes.
+        return render(view, stream)
     with console.capture() as captured:
         console.print(view, width=min(console.width, _WIDEST))
     return re.sub(" +$", "", captured.get(), flags=re.MULTILINE)

@@ -146,13 +146,18 @@ def receive(pipe: IO[bytes]) -> bytes:
 
 def how_ended(code: int) -> str:
     if code >= 0:
-        return f"exit code {code}"
+        # Windows reports a crash as a status that is known by its hexadecimal form.
+        return f"exit code 0x{code:X}" if code >= 0xC0000000 else f"exit code {code}"
     return f"signal {-code} ({signal.strsignal(-code)})"
 
 
 def kill_group(leader: int) -> None:
     if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], capture_output=True, check=False)
+        with suppress(OSError):
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], capture_output=True, check=False)
+        # If taskkill is missing or forbidden, at least the leader ends. Any signal but Ctrl-C kills there.
+        with suppress(OSError):
+            os.kill(leader, signal.SIGTERM)
     else:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(leader, signal.SIGKILL)

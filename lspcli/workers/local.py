@@ -33,7 +33,8 @@ class LocalPool(Pool):
     def imap(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         with self._submitted(function, items) as futures:
             for future in futures:
-                yield future.result()
+                # On Windows, Ctrl-C does not interrupt a wait that has no timeout.
+                yield from (result for _, result in as_finished([future], math.inf))
 
     def completed(
         self, function: Callable[[Item], Result], items: Iterable[Item], deadline: float = math.inf

@@ -28,7 +28,7 @@ def serve() -> None:
     threading.Thread(target=_listen, args=(requests, inbox)).start()
     while True:
         reply = _answer(inbox.get())
-        with suppress(BrokenPipeError):
+        with suppress(OSError):  # a closed pipe, which on Windows is no BrokenPipeError
             send(replies, reply)
 
 

@@ -54,6 +54,15 @@ def test_junit_counts_and_escapes(lsp, suite, write):
     assert [tests.get(key) for key in ("tests", "failures", "errors")] == ["5", "1", "2"]
     assert [[part.tag for part in test] for test in tests] == [["error"], ["failure"], [], [], ["error"]]
     assert tests[3].get("name") == '<a & "b">'
+    # No other attributes are allowed by junit-10.xsd, the schema of Jenkins's xUnit plugin.
+    assert set(ElementTree.parse("bench.xml").getroot().keys()) == {
+        "name",
+        "tests",
+        "failures",
+        "errors",
+        "time",
+    }
+    assert {key for test in tests for key in test.attrib} == {"classname", "name", "time"}
 
 
 def test_each_kind_of_expectation_can_be_met(lsp, write, fence, twins, impossible):

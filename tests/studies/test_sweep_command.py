@@ -89,6 +89,7 @@ def test_a_size_can_be_varied_and_a_variable_pinned(lsp, write, disc):
         ("r=a:2:3", "numbers for START and STOP"),
         ("r=1:inf:3", "numbers for START and STOP"),
         ("r=1:2:1", "at least 2"),
+        ("r=1,,2", "numbers in its list"),
         ("r=1:2:2.5", "whole number"),
         ("rr=1:2:3", "Did you mean 'r'?"),
         ("x=0:20:3", "--vary"),
@@ -97,3 +98,21 @@ def test_a_size_can_be_varied_and_a_variable_pinned(lsp, write, disc):
 def test_a_bad_range_is_refused(lsp, disc, vary, said):
     ran = lsp("sweep", disc, "--vary", vary)
     assert (ran.code, ran.out) == (2, "") and said in ran.err
+
+
+def test_a_list_of_values(lsp, disc):
+    swept = lsp("sweep", disc, "--vary", "r=2, 0.5,8", "--format", "json").json
+    assert (swept["vary"], [step["value"] for step in swept["steps"]]) == ("r", [2, 0.5, 8])
+    assert [step["best"]["objective"] for step in swept["steps"]] == approx([-2, -1, -4])
+
+
+def test_a_grid_marks_jumps_only_within_its_lines(lsp, wells, tmp_path):
+    grid = ("sweep", wells, "--vary", "y=0,1", "--vary", "t=0:0.4:3")
+    swept = lsp(*grid, "--format", "json", "--report", "grid.html").json
+    pairs = [[y, t] for y in (0, 1) for t in (0, 0.2, 0.4)]
+    assert (swept["vary"], [step["value"] for step in swept["steps"]]) == (["y", "t"], pairs)
+    least = [min(t**2, (t - 0.5) ** 2) + (y - t) ** 2 for y, t in pairs]
+    assert [step["best"]["objective"] for step in swept["steps"]] == approx(least, abs=1e-9)
+    assert [step["jump"] for step in swept["steps"]] == [False, False, True] * 2
+    assert "0.4, with y=1" in (tmp_path / "grid.html").read_text(encoding="utf-8")
+    assert lsp(*grid, "--max-evals", 5, "--format", "csv").out.startswith("y,t,x,objective,")

@@ -30,7 +30,7 @@ def sweep_html(problem: Problem, sweep: "Sweep") -> str:
     objectives = [step.result.best.objective if step.solved else None for step in steps]
     rows = [
         [
-            number(step.value),
+            *map(number, step.values),
             _remark(step),
             step.result.assurance or "",
             _cell(objectives[i]),
@@ -40,8 +40,9 @@ def sweep_html(problem: Problem, sweep: "Sweep") -> str:
     ]
     note = f"Only the {len(kept)} variables that move most are shown." if len(kept) < len(columns) else ""
     data = {
-        "vary": sweep.vary,
-        "values": [step.value for step in steps],
+        "vary": sweep.vary[-1],
+        "values": [step.values[-1] for step in steps],
+        "lines": [sweep.place(step, -1) for step in steps],
         "jumps": [step.jump for step in steps],
         "objectives": objectives,
         "columns": [column | {"plotted": column["title"] in plotted} for column in kept],
@@ -59,7 +60,7 @@ def sweep_html(problem: Problem, sweep: "Sweep") -> str:
         effort=f"{counted(len(steps), 'step')}, {counted(sweep.evaluations, 'evaluation')}, "
         + duration(sweep.seconds),
         steps=Table(
-            [sweep.vary, "Status", "Assurance", "Objective", *(each["title"] for each in kept)], rows, note
+            [*sweep.vary, "Status", "Assurance", "Objective", *(each["title"] for each in kept)], rows, note
         ),
     )
 
@@ -90,16 +91,21 @@ def _columns(steps: list["Step"]) -> list[dict[str, Any]]:
 
 def _headline(sweep: "Sweep", objectives: list[float | None]) -> str:
     lead = "Interrupted. " if sweep.interrupted else "Every worker was lost. " if sweep.workers_lost else ""
-    solved = [
-        (step.value, each) for step, each in zip(sweep.steps, objectives, strict=True) if each is not None
-    ]
+    solved = [(step, each) for step, each in zip(sweep.steps, objectives, strict=True) if each is not None]
+    names = " and ".join(sweep.vary)
     if not solved and any(step.result.status == "unbounded" for step in sweep.steps):
-        return f"{lead}No optimum was found at any value of {sweep.vary}."
+        return f"{lead}No optimum was found at any value of {names}."
     if not solved:
-        return f"{lead}No feasible design was found at any value of {sweep.vary}."
+        return f"{lead}No feasible design was found at any value of {names}."
     extreme = "minimum" if sweep.sense == "minimize" else "maximum"
+    if len(sweep.vary) > 1:  # A grid has no two ends.
+        solved.sort(key=lambda pair: pair[1])
     ends = [
-        f"{number(each, 7)} at {sweep.vary} = {number(value, 7)}" for value, each in (solved[0], solved[-1])
+        f"{number(each, 7)} at "
+        + ", ".join(
+            f"{name} = {number(value, 7)}" for name, value in zip(sweep.vary, step.values, strict=True)
+        )
+        for step, each in (solved[0], solved[-1])
     ]
     if len(solved) == 1:
         return f"{lead}The {extreme} found is {ends[0]}"

@@ -1,6 +1,10 @@
 // The report of a sweep: the optimum and the chosen variables against the constant.
 
 const MOST_TRENDS = 24;
+// A grid has a line for each value of its other names, from light to dark.
+const LINES = [...new Set(data.lines)];
+const GRID = LINES[0] !== "";
+const shade = (at) => `hsl(${190 + (90 * at) / LINES.length}, 75%, ${60 - (42 * at) / LINES.length}%)`;
 
 function trend(parent, column) {
   const { values, jumps, objectives } = data;
@@ -9,11 +13,18 @@ function trend(parent, column) {
   const [low, high] = span(places);
   const steady = !column.step && high - low < 1e-6 * Math.abs(high);
   const made = chart(parent, { title: data.vary }, values, column, steady ? [high] : places);
-  const color = column.values === objectives ? COLOURS.red : COLOURS.blue;
-  const tip = values.map((value, at) => `${data.vary} = ${number(value)}\n${column.title} = ${number(column.values[at])}`);
-  const source = new Bokeh.ColumnDataSource({ data: { x: values, y: places, tip } });
-  made.plot.line({ x: broken(values, jumps), y: broken(places, jumps), color, line_width: 2 });
-  addTips(made.plot, made.plot.scatter({ ...FIELDS, source, color, size: 6 }));
+  LINES.forEach((line, at) => {
+    const own = (all) => all.filter((_, step) => data.lines[step] === line);
+    const color = GRID ? shade(at) : column.values === objectives ? COLOURS.red : COLOURS.blue;
+    const [x, y, breaks, shown] = [values, places, jumps, column.values].map(own);
+    const tip = x.map((value, step) =>
+      `${line}\n${data.vary} = ${number(value)}\n${column.title} = ${number(shown[step])}`.trim(),
+    );
+    const source = new Bokeh.ColumnDataSource({ data: { x, y, tip } });
+    made.plot.line({ x: broken(x, breaks), y: broken(y, breaks), color, line_width: 2 });
+    addTips(made.plot, made.plot.scatter({ ...FIELDS, source, color, size: 6 }));
+  });
+  if (GRID) return made;
 
   const halfway = (at, side) => (values[at] + (values[at + side] ?? values[at])) / 2;
   values.forEach((_, at) => {
@@ -31,6 +42,12 @@ function drawTrends(chosen) {
   const columns = [{ title: "objective", values: data.objectives }, ...chosen.map((at) => data.columns[at])];
   parent.replaceChildren();
   return mount(parent, columns.map((column) => trend(parent, column)));
+}
+
+for (const [at, line] of GRID ? LINES.entries() : []) {
+  const mark = element("i", { className: "line" });
+  mark.style.borderColor = shade(at);
+  byId("key").append(element("li", {}, mark, line));
 }
 
 const plotted = data.columns.flatMap((column, at) => (column.plotted ? [at] : []));
