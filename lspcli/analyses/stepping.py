@@ -217,16 +217,16 @@ def _newton(
     """The simplified Newton iteration for the rises, and for which designs it converged."""
     solved, rows = np.zeros(len(length), dtype=bool), np.arange(len(length))
     state, parameters, slopes = front.state[:, None], front.parameters, radau.SLOPES / length[:, None, None]
-    answer, before = rises.copy(), np.full(len(length), np.nan)
+    answer, before = rises.copy(), np.full(least.shape, np.nan)
     for iteration in range(_MOST_ITERATIONS):
         modes = radau.TO_MODES @ (rates(times, state + rises, parameters) - slopes @ rises)
         change = (radau.FROM_MODES @ (inverses @ modes[..., None])[..., 0]).real
         rises = rises + change
         allowed = np.maximum(least, tolerance * np.abs(rises[:, -1]))
-        size = (np.abs(change) / allowed[:, None]).max(axis=(1, 2))
-        # The error that is left is about the next change.
-        settled = size * np.fmin(2 * size / before, 1.0) < _SETTLED
-        going = ~settled & (size < (before if iteration > 2 else np.inf))
+        size = np.abs(change).max(axis=1) / allowed
+        # The error that is left is about the next change. One state's quick fall says nothing of another's.
+        settled = (size * np.fmin(2 * size / before, 1.0)).max(axis=1) < _SETTLED
+        going = ~settled & (size.max(axis=1) < (before.max(axis=1) if iteration > 2 else np.inf))
         before = size
         if not going.all():
             answer[rows[settled]], solved[rows[settled]] = rises[settled], True
