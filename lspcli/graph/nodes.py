@@ -103,25 +103,30 @@ class Graph:
     def apply(self, op: str, *operands: Node | float | Floats) -> Node:
         """An element-by-element operation, with NumPy's broadcasting."""
         args = [arg if isinstance(arg, Node) else self.constant(arg) for arg in operands]
-        shapes = {arg.shape for arg in args} - {()}
-        shape = min(shapes, default=())
-        if len(shapes) > 1:
-            try:
-                shape = np.broadcast_shapes(*shapes)
-            except ValueError:
-                sizes = " and ".join(describe(arg.shape) for arg in args if arg.shape)
-                fix = "Vectors combine element by element, so they must be equally long."
-                raise GraphError(f"sizes do not match: {sizes}", fix) from None
+        shape = self.common_shape(args)
         if op == "where" and args[0].constant and not args[0].shape:
             return self.broadcast(args[1] if args[0].detail else args[2], shape)
         return self.make(op, args, shape)
+
+    @staticmethod
+    def common_shape(args: Sequence[Node]) -> tuple[int, ...]:
+        shapes = {arg.shape for arg in args} - {()}
+        if len(shapes) < 2:
+            return min(shapes, default=())
+        try:
+            return np.broadcast_shapes(*shapes)
+        except ValueError:
+            sizes = " and ".join(describe(arg.shape) for arg in args if arg.shape)
+            fix = "Vectors combine element by element, so they must be equally long."
+            if any(len(arg.shape) > 1 for arg in args):
+                fix = "A vector lines up with each row, and v[:, None] with each column. A.T turns a matrix."
+            raise GraphError(f"sizes do not match: {sizes}", fix) from None
 
     def take(self, source: Node, index: Any) -> Node:
         """The elements of `source` at flat positions `index`, in the shape of `index`."""
         index = np.asarray(index, dtype=np.intp)
         check_size(index.size)
-        if index.ndim > MAX_AXES:
-            raise GraphError(f"lists are nested more than {MAX_AXES} deep", "Use vectors and tables.")
+        check_axes(index.ndim)
         if source.constant:
             return self.constant(source.detail.ravel()[index])
         if source.op == "take":
@@ -180,6 +185,11 @@ class Graph:
             if node not in new:
                 new[node] = self.rebuild(node, [new[arg] for arg in node.args])
         return [new[node] for node in outputs]
+
+
+def check_axes(count: int) -> None:
+    if count > MAX_AXES:
+        raise GraphError(f"lists are nested more than {MAX_AXES} deep", "Use vectors and tables.")
 
 
 def check_size(elements: int) -> None:

@@ -7,13 +7,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from lspcli.graph import interval_rules as rules
+from lspcli.graph import special_functions as functions
 from lspcli.graph.interval_rules import Interval, Shape
+from lspcli.graph.special_functions import special
 from lspcli.model.arrays import Floats
 
 Function = Callable[..., Any]
@@ -34,7 +35,7 @@ class Operation:
     slopes: Callable[..., tuple[Any, ...]] | None = None
     """The derivative by each argument. A step has none."""
     seconds: Callable[..., tuple[Any, ...]] | None = None
-    """The second derivatives: (xx,) or (aa, ab, bb). What is straight between its kinks has none."""
+    """The second derivatives: (xx,), (aa, ab, bb) and so on. What is straight between its kinks has none."""
     interval: Callable[..., Interval] = rules.anything
     """Holds every value that it takes within its arguments' intervals."""
     narrow: Callable[..., tuple[Interval, ...]] | None = None
@@ -75,11 +76,6 @@ def unary(
         narrow=curve.narrow,
         shape=curve.shape,
     )
-
-
-def special(name: str) -> Function:
-    """A function of `scipy.special`, which takes a third of a second to import, so only when it is used."""
-    return lambda *args: getattr(import_module("scipy.special"), name)(*args)
 
 
 def _step(value: Function, name: str, text: str | None = None) -> Operation:
@@ -147,6 +143,7 @@ def _table(xs: Floats, ys: Floats) -> Operation:
 
 TESTS = {"<": np.less, "<=": np.less_equal, "==": np.equal, "!=": np.not_equal}
 _POSITIVE, _UNIT = (0, math.inf), (-1, 1)
+_digamma = special("digamma")
 
 # fmt: off
 OPERATIONS: dict[str, Operation] = {
@@ -224,6 +221,28 @@ OPERATIONS: dict[str, Operation] = {
         bend=(-1, 1), domain=_UNIT, inverse=np.tanh, numexpr="arctanh"),
     "erf": unary(special("erf"), "erf", lambda x, y: _ERF_SLOPE * np.exp(-x * x),
         lambda x, y: -2 * _ERF_SLOPE * x * np.exp(-x * x), bend=(1, -1), inverse=special("erfinv")),
+    "erfc": unary(special("erfc"), "erfc", lambda x, y: -_ERF_SLOPE * np.exp(-x * x),
+        lambda x, y: 2 * _ERF_SLOPE * x * np.exp(-x * x), trend=(-1, -1), bend=(-1, 1), inverse=special("erfcinv")),
+    "normcdf": unary(special("ndtr"), "normcdf", lambda x, y: functions.bell(x),
+        lambda x, y: -x * functions.bell(x), bend=(1, -1), inverse=special("ndtri")),
+    "norminv": unary(special("ndtri"), "norminv", lambda x, y: 1 / functions.bell(y),
+        lambda x, y: y / functions.bell(y) ** 2, domain=(0, 1), inverse=special("ndtr")),
+    "gamma": Operation(special("gamma"), names=("gamma",), slopes=lambda x, y: (y * _digamma(x),),
+        seconds=lambda x, y: (y * (_digamma(x) ** 2 + functions.trigamma(x)),),
+        interval=partial(functions.gamma_interval, special("gamma")), shape=functions.gamma_shape),
+    "lgamma": Operation(special("gammaln"), names=("lgamma",), slopes=lambda x, y: (_digamma(x),),
+        seconds=lambda x, y: (functions.trigamma(x),),
+        interval=partial(functions.gamma_interval, special("gammaln")), shape=functions.gamma_shape),
+    "besselj": Operation(special("jv"), "n, x", ("besselj",),
+        slopes=lambda n, x, y: (0.0, functions.bessel_slope(n, x)),
+        seconds=lambda n, x, y: (0.0, 0.0, functions.bessel_second(n, x, y)), interval=functions.bessel_interval),
+    "voigt": Operation(functions.voigt, "x, sigma, gamma", ("voigt",), slopes=functions.voigt_slopes,
+        seconds=functions.voigt_seconds, interval=functions.voigt_interval),
+    "lambertw": unary(functions.lambert, "lambertw", lambda x, y: np.exp(-y) / (1 + y),
+        lambda x, y: -np.exp(-2 * y) * (2 + y) / (1 + y) ** 3, bend=(-1, -1),
+        domain=(functions.BRANCH_POINT, math.inf), inverse=lambda y: y * np.exp(y)),
+    "lambertw_exp": Operation(functions.lambert_exp, "factor, exponent", slopes=functions.lambert_exp_slopes,
+        seconds=functions.lambert_exp_seconds, interval=functions.lambert_exp_interval),
     "hypot": Operation(np.hypot, "a, b", ("hypot",), slopes=lambda a, b, y: (a / y, b / y),
         seconds=lambda a, b, y: (b * b / y**3, -a * b / y**3, a * a / y**3),
         interval=rules.hypot, narrow=lambda y, a, b: (Interval(-y.high, y.high),) * 2,

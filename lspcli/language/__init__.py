@@ -1,7 +1,8 @@
 """The text of an expression to nodes of the graph."""
 
-from lspcli.language.builder import NUMBERS, Binding, Builder, Record
-from lspcli.language.loops import roll
+from lspcli.language.builder import NUMBERS, Builder
+from lspcli.language.calls import check_definition
+from lspcli.language.rolling import roll
 from lspcli.language.syntax import (
     KEYWORDS,
     MAX_NAME,
@@ -13,6 +14,7 @@ from lspcli.language.syntax import (
     check_list,
     parse,
 )
+from lspcli.language.values import Binding, Definition, Record, Value
 
 __all__ = [
     "KEYWORDS",
@@ -22,10 +24,13 @@ __all__ = [
     "NUMBER_FIX",
     "Binding",
     "Builder",
+    "Definition",
     "ExpressionError",
     "Record",
     "Tree",
     "UnknownName",
+    "Value",
+    "check_definition",
     "check_list",
     "parse",
     "roll",

@@ -1,85 +1,192 @@
 """The functions that an expression may call, each as operations of the graph."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from lspcli.graph import OPERATIONS, Graph, GraphError, Node, Operation, check_size, describe
-
-# BLAS rounds differently for different batch sizes, so it is kept for matrices that need its speed.
-_BLAS_FROM = 1000
+from lspcli.language.algebra import Algebra
+from lspcli.language.values import Unroll, Value
 
 
 class Builtin(NamedTuple):
-    build: Callable[..., Node]
+    build: Callable[..., Value]
     usage: str
     least: int = 1
     most: int | None = 1
+    elementwise: bool = False
+    keywords: tuple[str, ...] = ()
 
 
-def product(graph: Graph, a: Node, b: Node) -> Node:
-    """`a @ b`."""
-    if not (0 < len(a.shape) <= 2 and 0 < len(b.shape) <= 2) or a.shape[-1] != b.shape[0]:
-        fix = "'@' needs as many columns on its left as rows on its right. Use * to scale by a number."
-        raise GraphError(f"cannot multiply {describe(a.shape)} by {describe(b.shape)} with '@'", fix)
-    if a.constant and len(a.shape) == 2 and len(b.shape) == 1 and a.size >= _BLAS_FROM:
-        return graph.make("matrix", [b], a.shape[:1], a.detail)
-    if b.constant and len(b.shape) == 2 and len(a.shape) == 1:
-        return product(graph, graph.constant(b.detail.T), a)
-    if len(b.shape) == 2:
-        a = graph.reshape(a, (*a.shape, 1))
-    return graph.reduce("sum", graph.apply("*", a, b), -len(b.shape))
+def whole_number(value: Value, role: str) -> int:
+    node = value.real()
+    if value.each:
+        raise Unroll
+    if not node.constant:
+        raise GraphError(f"{role} cannot depend on a variable", "Use a constant, and where() to drop terms.")
+    if node.shape:
+        raise GraphError(f"{role} must be a whole number, not {describe(node.shape)}", "Give one number.")
+    if not abs(node.detail) < 1e15 or abs(node.detail - np.rint(node.detail)) > 1e-9:
+        message = f"{role} must be a whole number, not {float(node.detail):g}"
+        raise GraphError(message, "Round it with floor() or ceil().")
+    return int(np.rint(node.detail))
 
 
-def truth(graph: Graph, node: Node) -> Node:
-    """`node` as a condition that is 0 or 1."""
-    return node if node.op in ("<", "<=", "==", "!=") else graph.apply("!=", node, 0.0)
+def _vector(value: Value, function: str) -> Value:
+    if len(value.shape) != 1:
+        fix = "Pass one row or column, as in A[0] or A[:, 0]." if value.shape else "Pass a vector."
+        raise GraphError(f"{function}() needs a vector, not {describe(value.shape)}", fix)
+    return value
 
 
-def _vector(node: Node, function: str) -> Node:
-    if len(node.shape) != 1:
-        raise GraphError(f"{function}() needs a vector, not {describe(node.shape)}", "Pass a vector.")
-    return node
+def _axis(value: Value, axis: Value) -> int:
+    """Counted from the end. It is given by its number or by its set."""
+    rank = len(value.shape)
+    if axis.member and axis.shape and not axis.each:
+        found = [at for at, own in enumerate(value.sets, -rank) if own and own.name == axis.member.name]
+        if len(found) != 1:
+            message = f"{'several axes run' if found else 'no axis runs'} over '{axis.member.name}'"
+            raise GraphError(message, "Give its number: axis=0 runs down a column, and axis=1 along a row.")
+        return found[0]
+    if not -rank <= (number := whole_number(axis, "'axis'")) < rank:
+        fix = f"Axes count from 0, so the last is {rank - 1}." if rank else "Leave 'axis' out."
+        raise GraphError(f"{describe(value.shape)} has no axis {number}", fix)
+    return number % rank - rank
 
 
-def _extreme(op: str, graph: Graph, *args: Node) -> Node:
+def _reduce(op: str, algebra: Algebra, v: Value, axis: Value | None = None) -> Value:
+    return algebra.reduce(op, v, axis and _axis(v, axis))
+
+
+def _extreme(op: str, algebra: Algebra, *args: Value, axis: Value | None = None) -> Value:
     if len(args) == 1:
-        return graph.reduce(op, args[0])
-    return reduce(partial(graph.apply, op + "imum"), args)
+        if args[0].each:
+            raise Unroll
+        return _reduce(op, algebra, args[0], axis)
+    if axis:
+        raise GraphError(f"{op}() of several arguments has no 'axis'", f"Write {op}(A, axis=0).")
+    return reduce(partial(algebra.apply, op + "imum"), args)
 
 
-def _mean(graph: Graph, v: Node) -> Node:
-    return graph.apply("/", graph.reduce("sum", v), float(v.size))
+def _squared(algebra: Algebra, v: Value) -> Value:
+    squares = (algebra.apply("**", replace(v.numeric(), node=part, imag=None), 2.0) for part in v.parts)
+    return reduce(partial(algebra.apply, "+"), squares)
 
 
-def _norm(graph: Graph, v: Node) -> Node:
-    return graph.apply("sqrt", graph.reduce("sum", graph.apply("**", v, 2.0)))
+def _norm(algebra: Algebra, v: Value, axis: Value | None = None) -> Value:
+    return algebra.apply("sqrt", _reduce("sum", algebra, _squared(algebra, v), axis))
 
 
-def _length(graph: Graph, v: Node) -> Node:
-    return graph.constant((v if v.shape else _vector(v, "len")).shape[0])
+def _variance(algebra: Algebra, v: Value, axis: Value | None = None, ddof: Value | None = None) -> Value:
+    mean, count = _reduce("mean", algebra, v, axis), v.node.size
+    if axis:
+        at = _axis(v, axis)
+        mean, count = algebra.take(mean, np.expand_dims(mean.node.positions(), at)), v.shape[at]
+    if (freedom := count - (whole_number(ddof, "'ddof'") if ddof else 0)) < 1:
+        raise GraphError(f"'ddof' leaves nothing of {count} values", "Use 0, or 1 for a sample.")
+    squares = _squared(algebra, algebra.apply("-", v, mean))
+    return algebra.apply("/", _reduce("sum", algebra, squares, axis), float(freedom))
 
 
-def _cumsum(graph: Graph, v: Node) -> Node:
-    return graph.make("cumsum", [_vector(v, "cumsum")], v.shape)
+def _deviation(algebra: Algebra, v: Value, **options: Value) -> Value:
+    return algebra.apply("sqrt", _variance(algebra, v, **options))
 
 
-def _convolve(graph: Graph, a: Node, b: Node) -> Node:
-    short, long = sorted((_vector(a, "convolve"), _vector(b, "convolve")), key=lambda node: node.size)
-    check_size((a.size + b.size) * short.size)
-    lag = np.arange(a.size + b.size - 1)[:, None] - np.arange(short.size)
-    padded = graph.concat([long, graph.constant(0.0)])
-    return product(graph, graph.take(padded, np.where((lag >= 0) & (lag < long.size), lag, long.size)), short)
+def _length(algebra: Algebra, v: Value) -> Value:
+    return algebra.constant((v if v.shape else _vector(v, "len")).shape[0])
 
 
-def _concat(graph: Graph, *parts: Node) -> Node:
-    return graph.concat([_vector(part, "concat") if part.shape else part for part in parts])
+def _cumsum(algebra: Algebra, v: Value, axis: Value | None = None) -> Value:
+    if axis is None and len(v.shape) > 1:
+        fix = "Write cumsum(A, axis=0) to run down the columns, or axis=1 along the rows."
+        raise GraphError(f"cumsum() of {describe(v.shape)} needs an axis", fix)
+    at = _axis(v, axis) if axis else -len(_vector(v, "cumsum").shape)
+    order = np.arange(len(v.shape))
+    order[[at, -1]] = order[[-1, at]]
+    turned = algebra.transpose(v, order.tolist())
+    total = algebra.linear(turned, lambda node: algebra.graph.make("cumsum", [node], node.shape), turned.axes)
+    return algebra.transpose(total, order.tolist())
 
 
-def _interp(graph: Graph, x: Node, xs: Node, ys: Node) -> Node:
-    if _vector(xs, "interp").size != _vector(ys, "interp").size:
+def _difference(algebra: Algebra, v: Value, n: Value | None = None, axis: Value | None = None) -> Value:
+    """Each difference has the label of the later element."""
+    at = _axis(v, axis) if axis else -1
+    times, length = whole_number(n, "the order of diff()") if n else 1, v.shape[at] if v.shape else 1
+    if not 0 <= times < min(length, 100):
+        message = f"diff() cannot take {times} difference{'s' * (times != 1)} of {describe(v.shape)}"
+        raise GraphError(message, "Pass a longer vector, or a lower order.")
+    for _ in range(times):
+        places, sets = v.node.positions(), list(v.sets)
+        sets[at] = (own := sets[at]) and replace(own, labels=own.labels[1:])
+        later, earlier = (algebra.take(v, np.delete(places, end, at), tuple(sets)) for end in (0, -1))
+        v = algebra.apply("-", later, earlier)
+    return v
+
+
+def _dot(algebra: Algebra, a: Value, b: Value) -> Value:
+    return algebra.product(a, b) if a.shape and b.shape else algebra.apply("*", a, b)
+
+
+def _sum_of_products(algebra: Algebra, *args: Value) -> Value:
+    if other := next((arg for arg in args if arg.shape != args[0].shape), None):
+        message = f"sizes do not match: {describe(args[0].shape)} and {describe(other.shape)}"
+        raise GraphError(message, "As in a spreadsheet, they must be alike. Otherwise write sum(a * b).")
+    return algebra.reduce("sum", reduce(partial(algebra.apply, "*"), args))
+
+
+def _outer(algebra: Algebra, a: Value, b: Value) -> Value:
+    column = algebra.reshape(_vector(a, "outer"), (*a.shape, 1), (*a.sets, None))
+    return algebra.apply("*", column, _vector(b, "outer"))
+
+
+def _diagonal(algebra: Algebra, v: Value) -> Value:
+    if len(v.shape) == 2:
+        square = v.shape[0] == v.shape[1]
+        return algebra.take(v, v.node.positions().diagonal(), v.sets[:1] if square else ())
+    size = _vector(v, "diag").node.size
+    check_size(size * size)
+    padded = algebra.joined([v, algebra.constant(0.0)], algebra.graph.concat)
+    return algebra.take(padded, np.where(np.eye(size), np.arange(size), size), v.sets * 2)
+
+
+def _trace(algebra: Algebra, v: Value) -> Value:
+    if len(v.shape) != 2:
+        raise GraphError(f"trace() needs a matrix, not {describe(v.shape)}", "For a vector, use sum().")
+    return algebra.reduce("sum", _diagonal(algebra, v))
+
+
+def transposed(algebra: Algebra, v: Value) -> Value:
+    if v.each:
+        raise Unroll
+    return algebra.transpose(v, range(len(v.shape))[::-1])
+
+
+def _convolve(algebra: Algebra, a: Value, b: Value) -> Value:
+    short, long = sorted((_vector(a, "convolve"), _vector(b, "convolve")), key=lambda v: v.node.size)
+    few, many = short.node.size, long.node.size
+    check_size((few + many) * few)
+    lag = np.arange(few + many - 1)[:, None] - np.arange(few)
+    padded = algebra.joined([long, algebra.constant(0.0)], algebra.graph.concat)
+    return algebra.product(algebra.take(padded, np.where((lag >= 0) & (lag < many), lag, many)), short)
+
+
+def _concat(algebra: Algebra, *parts: Value) -> Value:
+    return algebra.joined([_vector(p, "concat") if p.shape else p for p in parts], algebra.graph.concat)
+
+
+def _interp(algebra: Algebra, x: Value, xs: Value, ys: Value) -> Value:
+    if xs.each or ys.each:
+        raise Unroll
+    table = (_vector(each, "interp").real() for each in (xs, ys))
+    return Value(_interpolated(algebra.graph, x.real(), *table), x.axes, each=x.each)
+
+
+def _interpolated(graph: Graph, x: Node, xs: Node, ys: Node) -> Node:
+    if xs.size != ys.size:
         message = f"interp() has {xs.size} positions but {ys.size} values"
         raise GraphError(message, "Give one value for each position.")
     if xs.constant and not (np.diff(xs.detail) > 0).all():
@@ -99,41 +206,159 @@ def _interp(graph: Graph, x: Node, xs: Node, ys: Node) -> Node:
     return graph.apply("+", graph.take(ys, 0), graph.reduce("sum", ramps, -1))
 
 
-def _range(graph: Graph, *limits: Node) -> Node:
+def _range(algebra: Algebra, *limits: Value) -> Value:
     numbers = [whole_number(limit, "a limit of range()") for limit in limits]
     if numbers[2:] == [0]:
         raise GraphError("the step of range() cannot be 0", "Leave it out to count in ones.")
     values = range(*numbers)
     check_size(len(values))
-    return graph.constant(np.arange(values.start, values.stop, values.step))
+    return algebra.constant(np.arange(values.start, values.stop, values.step))
 
 
-def whole_number(node: Node, role: str) -> int:
-    if not node.constant:
-        raise GraphError(f"{role} cannot depend on a variable", "Use a constant, and where() to drop terms.")
-    if node.shape or not abs(node.detail) < 1e15 or abs(node.detail - np.rint(node.detail)) > 1e-9:
-        shown = describe(node.shape) if node.shape else f"{float(node.detail):g}"
-        raise GraphError(f"{role} must be a whole number, not {shown}", "Round it with floor() or ceil().")
-    return int(np.rint(node.detail))
+def _count(value: Value, role: str) -> int:
+    if (count := whole_number(value, role)) < 1:
+        raise GraphError(f"{role} cannot be {count}", "Give 1 or more.")
+    check_size(count)
+    return count
+
+
+def _filled(number: float, algebra: Algebra, *sizes: Value) -> Value:
+    """Each size is a number or a set. One list of numbers gives them all."""
+    if len(sizes) == 1 and len(sizes[0].shape) == 1 and not sizes[0].member and sizes[0].shape[0] < 9:
+        sizes = tuple(algebra.take(sizes[0], at) for at in range(sizes[0].shape[0]))
+    sets = tuple(size.sets[0] if size.member and size.shape else None for size in sizes)
+    shape = [len(own) if own else _count(size, "a size") for own, size in zip(sets, sizes, strict=True)]
+    check_size(math.prod(shape))
+    return algebra.constant(np.full(shape, number), sets)
+
+
+def _linspace(algebra: Algebra, first: Value, last: Value, count: Value) -> Value:
+    points = _count(count, "the count of linspace()")
+    if first.shape or last.shape:
+        raise GraphError("the ends of linspace() must be single numbers", "Write linspace(0, 1, 11).")
+    if first.real().constant and last.real().constant:
+        return algebra.constant(np.linspace(first.node.detail, last.node.detail, points))
+    shares = np.linspace(0, 1, points)
+    ends = (algebra.apply("*", v, algebra.constant(w)) for v, w in ((first, 1 - shares), (last, shares)))
+    return algebra.apply("+", *ends)
+
+
+def _clip(algebra: Algebra, x: Value, low: Value, high: Value) -> Value:
+    return algebra.apply("minimum", algebra.apply("maximum", x, low), high)
+
+
+def _round(algebra: Algebra, x: Value, decimals: Value | None = None) -> Value:
+    digits = whole_number(decimals, "the decimals of round()") if decimals else 0
+    if abs(digits) > 22:
+        raise GraphError(f"round() cannot keep {digits} decimals", "Give from -22 to 22.")
+    if not digits:
+        return algebra.apply("round", x)
+    there, back = "*/" if digits > 0 else "/*"
+    scale = 10.0 ** abs(digits)
+    return algebra.apply(back, algebra.apply("round", algebra.apply(there, x, scale)), scale)
+
+
+def _normcdf(algebra: Algebra, x: Value, mean: Value | None = None, sd: Value | None = None) -> Value:
+    x = algebra.apply("-", x, mean) if mean else x
+    return algebra.apply("normcdf", algebra.apply("/", x, sd) if sd else x)
+
+
+def _norminv(algebra: Algebra, p: Value, mean: Value | None = None, sd: Value | None = None) -> Value:
+    x = algebra.apply("norminv", p)
+    x = algebra.apply("*", x, sd) if sd else x
+    return algebra.apply("+", x, mean) if mean else x
+
+
+def _bessel(algebra: Algebra, order: Value, x: Value) -> Value:
+    if not order.real().constant:
+        fix = "Write besselj(n, x), with the order first. A spreadsheet takes it second."
+        raise GraphError("the order of besselj() cannot depend on a variable", fix)
+    return algebra.apply("besselj", order, x)
+
+
+def lambert(algebra: Algebra, x: Value, exponent: Value | None = None) -> Value:
+    """W(x * exp(exponent)). Factors exp(z) of `x` join the exponent, where they cannot overflow."""
+    factor, found = _without_exponentials(algebra.graph, x.real())
+    for node in found:
+        term = replace(x, node=algebra.graph.broadcast(node, x.shape))
+        exponent = algebra.apply("+", exponent, term) if exponent else term
+    if exponent is None:
+        return algebra.apply("lambertw", x)
+    return algebra.apply("lambertw_exp", replace(x, node=algebra.graph.broadcast(factor, x.shape)), exponent)
+
+
+def _without_exponentials(graph: Graph, node: Node, depth: int = 8) -> tuple[Node, list[Node]]:
+    if node.op == "exp":
+        return graph.constant(1.0), [node.args[0]]
+    if node.op not in ("*", "/") or not depth:
+        return node, []
+    left, found = _without_exponentials(graph, node.args[0], depth - 1)
+    right, more = (
+        _without_exponentials(graph, node.args[1], depth - 1) if node.op == "*" else (node.args[1], [])
+    )
+    return graph.apply(node.op, left, right), found + more
+
+
+def _real(algebra: Algebra, z: Value) -> Value:
+    return replace(z.numeric(), imag=None)
+
+
+def _imag(algebra: Algebra, z: Value) -> Value:
+    return Value(z.numeric().imag or algebra.graph.constant(np.zeros(z.shape)), z.axes, each=z.each)
+
+
+def _conjugate(algebra: Algebra, z: Value) -> Value:
+    return replace(z.numeric(), imag=z.imag and algebra.graph.apply("neg", z.imag))
+
+
+def _angle(algebra: Algebra, z: Value) -> Value:
+    return algebra.apply("arctan2", _imag(algebra, z), _real(algebra, z))
 
 
 def _each(op: str, entry: Operation) -> Builtin:
-    return Builtin(lambda graph, *args: graph.apply(op, *args), entry.arguments, entry.arity, entry.arity)
+    arity = entry.arity
+    return Builtin(lambda algebra, *args: algebra.apply(op, *args), entry.arguments, arity, arity, True)
 
 
+def _scaled(factor: float) -> Builtin:
+    return Builtin(lambda algebra, x: algebra.apply("*", x, factor), "x", elementwise=True)
+
+
+_ALONG = ("axis",)
 FUNCTIONS: dict[str, Builtin] = {
     **{name: _each(op, entry) for op, entry in OPERATIONS.items() for name in entry.names},
-    "pi": Builtin(lambda graph: graph.constant(np.pi), "", 0, 0),
-    "interp": Builtin(_interp, "x, xs, ys", 3, 3),
-    "min": Builtin(partial(_extreme, "min"), "a, b, ...", 1, None),
-    "max": Builtin(partial(_extreme, "max"), "a, b, ...", 1, None),
-    "sum": Builtin(lambda graph, v: graph.reduce("sum", v), "vector"),
-    "prod": Builtin(lambda graph, v: graph.reduce("prod", v), "vector"),
-    "mean": Builtin(_mean, "vector"),
-    "norm": Builtin(_norm, "vector"),
+    "pi": Builtin(lambda algebra: algebra.constant(np.pi), "", 0, 0),
+    "interp": Builtin(_interp, "x, xs, ys", 3, 3, True),
+    **{op: Builtin(partial(_extreme, op), "a, b, ...", 1, None, True, _ALONG) for op in ("min", "max")},
+    **{op: Builtin(partial(_reduce, op), "vector", keywords=_ALONG) for op in ("sum", "prod", "mean")},
+    "norm": Builtin(_norm, "vector", keywords=_ALONG),
+    "var": Builtin(_variance, "vector", keywords=("axis", "ddof")),
+    "std": Builtin(_deviation, "vector", keywords=("axis", "ddof")),
     "len": Builtin(_length, "vector"),
-    "cumsum": Builtin(_cumsum, "vector"),
+    "cumsum": Builtin(_cumsum, "vector", keywords=_ALONG),
+    "diff": Builtin(_difference, "vector", 1, 2, keywords=_ALONG),
+    "dot": Builtin(_dot, "a, b", 2, 2),
+    "sumproduct": Builtin(_sum_of_products, "a, b, ...", 1, None),
+    "outer": Builtin(_outer, "a, b", 2, 2),
+    "diag": Builtin(_diagonal, "vector or matrix"),
+    "trace": Builtin(_trace, "matrix"),
+    "transpose": Builtin(transposed, "matrix"),
     "convolve": Builtin(_convolve, "a, b", 2, 2),
     "concat": Builtin(_concat, "a, b, ...", 1, None),
     "range": Builtin(_range, "start, stop", 1, 3),
+    "zeros": Builtin(partial(_filled, 0.0), "n", 1, 8),
+    "ones": Builtin(partial(_filled, 1.0), "n", 1, 8),
+    "linspace": Builtin(_linspace, "first, last, count", 3, 3),
+    "clip": Builtin(_clip, "x, low, high", 3, 3, True),
+    "round": Builtin(_round, "x, decimals", 1, 2, True),
+    "radians": _scaled(math.pi / 180),
+    "degrees": _scaled(180 / math.pi),
+    "normcdf": Builtin(_normcdf, "x, mean, sd", 1, 3, True),
+    "norminv": Builtin(_norminv, "p, mean, sd", 1, 3, True),
+    "besselj": Builtin(_bessel, "n, x", 2, 2, True),
+    "lambertw": Builtin(lambert, "x", elementwise=True),
+    "real": Builtin(_real, "z", elementwise=True),
+    "imag": Builtin(_imag, "z", elementwise=True),
+    "conj": Builtin(_conjugate, "z", elementwise=True),
+    "angle": Builtin(_angle, "z", elementwise=True),
 }

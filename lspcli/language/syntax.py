@@ -7,8 +7,9 @@ others (`µ`), gives `^` the wrong precedence and overflows on long sums.
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -34,7 +35,8 @@ _SPELLINGS = {
 }
 _SIGNS = sorted([*_SPELLINGS, "**", "<=", ">=", "==", "!=", *"-+*/%@<>()[],:.√"], key=len, reverse=True)
 _TOKEN = re.compile(
-    rf"(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<sign>{'|'.join(map(re.escape, _SIGNS))})"
+    r"(?P<label>(?<![\w)\]])(?:\"[^\"\n]+\"|'[^'\n]+'|“[^”\n]+”|‘[^’\n]+’))"
+    rf"|(?P<imaginary>{NUMBER})j(?!\w)|(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<sign>{'|'.join(map(re.escape, _SIGNS))})"
     rf"|(?P<raised>[⁺⁻]?[{_RAISED}]+)|(?P<fraction>[{_FRACTIONS}])|(?P<other>[^\s\u200b\u2060\ufeff])"
 )
 _SPACED = re.compile(r",[^\S\n]+[^\s#\]]")
@@ -45,9 +47,13 @@ _RUN_OF_NUMBERS = re.compile(rf"\s*([-+−]?{NUMBER}(?:\s+(?:#.*\n\s*)*[-+−]?{
 _DATE = re.compile(r"\s*(\d{4}-\d\d-\d\d|\d\d?/\d\d?/(?:19|20)\d\d)\s*")
 _LOWERED = str.maketrans(_RAISED + "⁺⁻−", "0123456789+--")
 _RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
-_ENDINGS = ("number", "name", "raised", ")", "]")
+_ENDINGS = ("number", "imaginary", "name", "raised", ")", "]")
+_OPERANDS = ("number", "imaginary", "label", "name", "(", "[")
+_MODULES = ("np", "numpy", "math")
 _SPREADSHEET_FIXES = {
     "log": "Write log10(x) for base 10, or ln(x) for the natural logarithm.",
+    "besselj": "Write besselj(n, x), in small letters. A spreadsheet takes x first.",
+    "var": "Write var(x, ddof=1) for a sample. Without 'ddof' it is taken over n.",
     "atan2": "Write arctan2(y, x). A spreadsheet takes x first.",
 }
 _STRAY_FIXES = {
@@ -55,10 +61,10 @@ _STRAY_FIXES = {
     "&": "Join conditions with 'and'.",
     "{": "Group with round brackets: (a + b).",
     ";": "Separate items with commas, and write numbers with a decimal point: max(1.5, x).",
-    "°": "Angles are in radians. Write 30 degrees as 30 * pi / 180.",
-    "∞": "Use a large finite number.",
+    "°": "Angles are in radians. Write 30 degrees as radians(30).",
+    "∞": "Infinity can only be a variable's bound, and stands alone there: x: [0, inf].",
     "#": "A comment needs a space before its #, and cannot stand inside quotes or under | or >.",
-    **dict.fromkeys("'’\"“”‘", "Remove it. Numbers have no thousands separator, and names no primes."),
+    **dict.fromkeys("'’\"“”‘", 'Quotes go round a label, as in x["York"]. Numbers and names hold none.'),
 }
 
 
@@ -81,10 +87,11 @@ class Tree:
     """A piece of an expression.
 
     | kind | parts | words |
-    | number, name | | its text |
+    | number, imaginary, label, name | | its text |
+    | doubtful | what it stands for | a warning and its fix |
     | chain, compare | operands | the operators between them |
     | unary, call | operands | the operator or function |
-    | list, slice, index, if | items; start, stop, step; base, index; then, condition, otherwise | |
+    | list, slice, index, if | items; start, stop, step; base, indices; then, condition, otherwise | |
     | field | base | the field |
     | generator, comprehension | body, then an iterable and a condition per loop | each loop's name |
     | blank | | (a part that was left out) |
@@ -98,6 +105,20 @@ class Tree:
 
     def error(self, message: str, fix: str) -> ExpressionError:
         return ExpressionError(message, fix, self.start, self.end)
+
+    def names(self) -> Iterator[str]:
+        if self.kind == "name":
+            yield self.words[0]
+        for part in self.parts:
+            yield from part.names()
+
+
+def spellings(name: str) -> tuple[str, ...]:
+    """Pasted text holds look-alikes: an italic 𝑥 for x, and two different letters mu."""
+    if name.isascii():
+        return (name,)
+    plain = unicodedata.normalize("NFKC", name)
+    return name, plain, plain.replace("μ", "µ")
 
 
 class _Token(NamedTuple):
@@ -113,6 +134,8 @@ def parse(text: str) -> Tree:
         raise ExpressionError("a date is not a number", fix, *date.span(1))
     parser = _Parser(text)
     tree = parser.expression()
+    if parser.next.kind == "for":
+        tree = parser.loops(tree, "comprehension")
     if parser.next.kind != "end":
         raise parser.unexpected("an operator")
     return tree
@@ -155,7 +178,11 @@ def _tokens(text: str) -> list[_Token]:
         if len(tokens) == MAX_TOKENS:
             message = f"more than {MAX_TOKENS:,} names, numbers and signs"
             raise ExpressionError(message, "Write it with vectors, as in sum(w * x).", start, end)
-        if kind == "sign" or word in KEYWORDS:
+        if kind == "label":
+            word = " ".join(word[1:-1].split())
+        elif kind == "imaginary":
+            word = word[:-1].translate(_LOWERED)
+        elif kind == "sign" or word in KEYWORDS:
             kind = _SPELLINGS.get(word, word)
         elif kind == "fraction":
             kind, word = "number", repr(unicodedata.numeric(word))
@@ -199,20 +226,26 @@ class _Parser:
         message, fix = f"expected {wanted}, not '{token.text}'", "Check the operators and brackets here."
         if token.kind == "end":
             message, fix = "the expression ends too early", f"Add {wanted}."
-            if before.kind == "%":
-                fix = "'%' gives a remainder. Write a percentage as a fraction: 0.05 for 5%."
         elif token.kind == "number" and before.kind == "number":
             message, fix = f"two numbers in a row: '{self.text[before.start : token.end]}'", NUMBER_FIX
+        elif token.kind == "name" and token.text in ("forall", "each", "over", "where"):
+            fix = "Write a loop as: x[p] <= 1 for p in plants if size[p] > 0"
         elif token.kind in ("number", "name", "(", "√") and before.kind in _ENDINGS:
             message = f"missing operator between '{before.text}' and '{token.text}'"
             left = self.text[before.start : before.end]
             fix = f"For a product, write {left} * {token.text}{'...)' if token.kind == '(' else ''}"
             if before.kind == "number" and token.kind == "name" and before.end < token.start:
                 fix += "\nIf it is a unit, leave it out."
+            elif before.kind == "number" and token.text == "i":
+                fix += f"\nFor an imaginary number, write {left}j."
+            elif before.kind == token.kind == "name":
+                fix += f'\nA label with a space needs quotes: "{left} {token.text}".' * (self.depth > 0)
         elif token.kind == "," and before.kind == "number":
             fix = NUMBER_FIX + " A list goes in square brackets: [1, 5]."
         elif token.kind == "for":
-            fix = "A loop stands in brackets: sum(x[i] for i in range(n)), or [x[i] for i in range(n)] <= 1."
+            fix = (
+                "A loop follows what it repeats: x[i] <= 1 for i in range(n), or sum(x[i] for i in range(n))."
+            )
         elif token.kind in (")", "]") and self.depth == 0:
             message, fix = f"'{token.text}' closes nothing", "Remove it, or add the opening bracket."
         return ExpressionError(message, fix, token.start, token.end)
@@ -250,12 +283,41 @@ class _Parser:
         if rank == 2 and self.skip("not"):
             return self.tree("unary", start, [self.nested(lambda: self.run(2))], "not")
         parts, words = [self.signed() if rank == 4 else self.run(rank + 1)], []
-        while self.next.kind in operators:
-            words.append(self.take().kind)
-            parts.append(self.signed() if rank == 4 else self.run(rank + 1))
+        while word := self.take().kind if self.next.kind in operators else rank == 2 and self.membership():
+            words.append(word)
+            operand = self.divisor if word == "%" else self.signed
+            parts.append(operand() if rank == 4 else self.run(rank + 1))
         if not words:
             return parts[0]
         return self.tree("compare" if rank == 2 else "chain", start, parts, *words)
+
+    def membership(self) -> str:
+        for words in (["in"], ["not", "in"]):
+            tokens = self.tokens[self.at : self.at + len(words)]
+            if [token.text for token in tokens if token.kind != "label"] == words:
+                self.at += len(words)
+                return " ".join(words)
+        return ""
+
+    def divisor(self) -> Tree:
+        """What follows the `%` of a remainder, which in `100% + 12` was hardly meant as one."""
+        before, percent, sign = self.tokens[self.at - 2 : self.at + 1]
+        tree = self.signed()
+        spaced = self.text[sign.end : sign.end + 1].isspace()
+        if sign.kind not in ("+", "-") or not (spaced or (before.end == percent.start < sign.start - 1)):
+            return tree
+        left, right = (self.text[each.start : each.end] for each in (before, tree))
+        left = left if before.kind in ("number", "name") else "..."
+        fix = f"For a percentage, write ({left}%) {right}. For a remainder, write {left} % ({right})."
+        return Tree("doubtful", before.start, tree.end, (tree,), ("'%' is read as a remainder", fix))
+
+    def percentage(self, base: Tree, start: int) -> Tree:
+        if self.next.kind != "%" or self.tokens[self.at + 1].kind in (*_OPERANDS, "+", "-", "√"):
+            return base
+        self.take()
+        if base.kind == "number" and float(base.words[0]):
+            return self.tree("number", start, [], str(Decimal(base.words[0]).scaleb(-2)))
+        return self.tree("chain", start, [base, self.tree("number", start, [], "100")], "/")
 
     def signed(self) -> Tree:
         start = self.next.start
@@ -265,7 +327,7 @@ class _Parser:
             return self.tree("unary", start, [self.nested(read)], sign)
         if self.skip("√"):
             return self.tree("call", start, [self.nested(self.signed)], "sqrt")
-        base = self.trailers(self.atom(), start)
+        base = self.percentage(self.trailers(self.atom(), start), start)
         if self.next.kind == "raised":
             token = self.take()
             return self.tree("chain", start, [base, self.tree("number", token.start, [], token.text)], "**")
@@ -286,32 +348,43 @@ class _Parser:
         for _ in range(MAX_NESTING):
             if self.next.kind == "[":
                 opening = self.take()
-                index = self.nested(self.subscript)
-                if self.next.kind == ",":
-                    raise ExpressionError("one index to a bracket", "Write A[i][j].", *self.next[2:])
+                indices = [self.nested(self.subscript)]
+                while self.skip(","):
+                    indices.append(self.nested(self.subscript))
                 self.close(opening)
-                base = self.tree("index", start, [base, index])
+                base = self.tree("index", start, [base, *indices])
             elif self.skip("."):
                 if self.next.kind != "name":
                     raise self.unexpected("a column name")
                 base = self.tree("field", start, [base], self.take().text)
+                if self.next.kind == "(":
+                    raise self.method(base)
             else:
                 break
         return base
+
+    def method(self, field: Tree) -> ExpressionError:
+        name, owner = field.words[0], self.text[field.parts[0].start : field.parts[0].end]
+        fix = (
+            f"Write {name}({'...' if owner in _MODULES else owner}). For a product, put * before the bracket."
+        )
+        return field.error(f"a function cannot follow a dot: '.{name}'", fix)
 
     def subscript(self) -> Tree:
         start = self.next.start
         parts = [self.blank() if self.next.kind == ":" else self.expression()]
         while len(parts) < 3 and self.skip(":"):
-            parts.append(self.blank() if self.next.kind in (":", "]") else self.expression())
+            parts.append(self.blank() if self.next.kind in (":", ",", "]") else self.expression())
         return parts[0] if len(parts) == 1 else self.tree("slice", start, [*parts, self.blank()][:3])
 
     def atom(self) -> Tree:
-        if self.next.kind not in ("number", "name", "(", "["):
+        if self.next.kind not in _OPERANDS:
             raise self.unexpected("a number, a name or a bracket")
         token = self.take()
-        if token.kind == "number":
-            tree = self.tree("number", token.start, [], token.text)
+        if token.kind == "label":
+            return self.tree("label", token.start, [], token.text)
+        if token.kind in ("number", "imaginary"):
+            tree = self.tree(token.kind, token.start, [], token.text)
             if not math.isfinite(float(token.text)):
                 raise tree.error(f"{token.text} is too large a number", "Numbers go up to about 1.8e308.")
             return tree
@@ -323,6 +396,8 @@ class _Parser:
             return self.tree("call", token.start, self.items(self.take(), listing), token.text)
         if token.kind == "(":
             inner = self.nested(self.expression)
+            if self.next.kind == "for":
+                inner = self.loops(inner, "comprehension")
             self.close(token)
             return inner
         items = self.items(token, listing=True)
@@ -346,7 +421,7 @@ class _Parser:
         while self.next.kind not in (")", "]", "end"):
             items.append(self.nested(self.expression))
             if len(items) == 1 and self.next.kind == "for":
-                items = [self.loops(items[0])]
+                items = [self.loops(items[0], "generator")]
                 break
             if not self.skip(","):
                 break
@@ -356,10 +431,13 @@ class _Parser:
             check_list(self.text, opening.start, self.tokens[self.at - 1].start, commas)
         return items
 
-    def loops(self, body: Tree) -> Tree:
+    def loops(self, body: Tree, kind: str) -> Tree:
         parts = [body]
         names: list[str] = []
-        while len(names) < MAX_NESTING and self.skip("for"):
+        while len(names) < MAX_NESTING and (self.skip("for") or self.further_loop()):
+            if self.next.kind == "(" or (self.next.kind == "name" and self.tokens[self.at + 1].kind == ","):
+                fix = "Give each its own loop: for i in rows for j in columns"
+                raise ExpressionError("a loop has one name", fix, *self.next[2:])
             if self.next.kind != "name":
                 raise self.unexpected("the loop's name")
             names.append(self.take().text)
@@ -368,4 +446,8 @@ class _Parser:
             self.take()
             parts.append(self.nested(lambda: self.run(0)))
             parts.append(self.nested(lambda: self.run(0)) if self.skip("if") else self.blank())
-        return self.tree("generator", body.start, parts, *names)
+        return self.tree(kind, body.start, parts, *names)
+
+    def further_loop(self) -> bool:
+        """As in `for p in plants, t in towns`."""
+        return [token.text for token in self.tokens[self.at + 2 : self.at + 3]] == ["in"] and self.skip(",")

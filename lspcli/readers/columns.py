@@ -5,9 +5,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
-from typing import Protocol
+from typing import Protocol, TypeVar
 
-from lspcli.graph import Node
 from lspcli.language import KEYWORDS, MAX_NAME
 from lspcli.model.arrays import Floats, Mask
 from lspcli.model.errors import ProblemError
@@ -59,10 +58,13 @@ def loose(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().replace("_", "")
 
 
-class Columns(Mapping[str, Callable[[], Node]]):
+Built = TypeVar("Built")
+
+
+class Columns(Mapping[str, Callable[[], Built]]):
     """Finds a column by its exact name, or else loosely. `build` makes a node of the column's numbers."""
 
-    def __init__(self, columns: Sequence[Column], build: Callable[[Floats], Node]) -> None:
+    def __init__(self, columns: Sequence[Column], build: Callable[[Floats], Built]) -> None:
         self._build = cache(lambda position: build(columns[position].numbers()))
         self._columns = columns
         self._exact: dict[str, list[int]] = defaultdict(list)
@@ -83,7 +85,7 @@ class Columns(Mapping[str, Callable[[], Node]]):
         """Of the columns that a name fits."""
         return self._exact.get(name) or self._loose.get(loose(name), [])
 
-    def __getitem__(self, name: str) -> Callable[[], Node]:
+    def __getitem__(self, name: str) -> Callable[[], Built]:
         if not (found := self.positions(name)):
             raise KeyError(name)
         return lambda: self._build(self._only(name, found))

@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 
 from lspcli.graph import Comparison, GraphError, Node
-from lspcli.language import NUMBER_FIX, Tree, parse
+from lspcli.language import NUMBER_FIX, Tree, Value, parse
 from lspcli.model.errors import printable
-from lspcli.model.labels import Layout
+from lspcli.model.labels import Axes, Layout, element_names
 from lspcli.model.problem import Row
 from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.limits import MAX_COMPARISONS
@@ -33,6 +33,7 @@ class _Link:
     comparison: Comparison
     excess: Node
     relation: Relation
+    axes: Axes
     labels: tuple[str, ...] = ()
 
 
@@ -74,7 +75,12 @@ def _add(scope: Scope, found: Constraints, name: str, entry: Entry) -> None:
     what = f"constraint '{shorten(name)}'"
     _check_dashes(entry)
     with scope.reading(entry, what):
-        links = _Splitter(scope, entry).links(parse(str(entry.text).strip()), False)
+        splitter = _Splitter(scope, entry, parse(str(entry.text).strip()))
+        if not (links := splitter.split()):
+            message = f"the loop of {what} has no passes, so it requires nothing"
+            scope.warnings.append(entry.error(message, "Check its 'if' and its range, or remove it."))
+            return
+        passes = scope.builder.loops.axes(splitter.loop) if splitter.loop else ()
         if len(found.rows) + sum(link.excess.size for link in links) > MAX_COMPARISONS:
             raise GraphError(
                 f"more than {MAX_COMPARISONS:,} comparisons", "Bound only the worst: max(v) <= 1."
@@ -82,10 +88,14 @@ def _add(scope: Scope, found: Constraints, name: str, entry: Entry) -> None:
         excess = found.named[f"constraint '{name}'"] = scope.graph.concat([link.excess for link in links])
     for link in links:
         suffix = f" ({', '.join(link.labels)})" if link.labels else ""
-        indices = ("".join(f"[{i}]" for i in index) for index in np.ndindex(link.excess.shape))
-        found.rows += [Row(name + index + suffix, link.relation, text) for index in indices]
+        shape = (*map(len, passes), *link.excess.shape[bool(passes) :])
+        axes = (*passes, *link.axes[bool(passes) :])
+        rows = element_names(name, shape, axes)
+        if not any(axes):
+            rows = [name + "".join(f"[{i}]" for i in index) for index in np.ndindex(shape)]
+        found.rows += [Row(row + suffix, link.relation, text) for row in rows]
         found.comparisons.append(link.comparison)
-        found.blocks.append(Layout(name + suffix, link.excess.shape, (None,) * len(link.excess.shape)))
+        found.blocks.append(Layout(name + suffix, shape, axes))
     if excess.constant:
         holds = all((_breach(scope, link).detail <= 0).all() for link in links)
         message = f"{what} uses no variable, so it {'always' if holds else 'never'} holds"
@@ -113,8 +123,36 @@ def _breach(scope: Scope, link: _Link) -> Node:
 class _Splitter:
     """Takes a condition apart into comparisons that must all hold."""
 
-    def __init__(self, scope: Scope, entry: Entry) -> None:
-        self.scope, self.entry, self.graph = scope, entry, scope.graph
+    def __init__(self, scope: Scope, entry: Entry, tree: Tree) -> None:
+        self.scope, self.entry, self.graph, self.algebra = scope, entry, scope.graph, scope.builder.algebra
+        self.loop = tree if tree.kind == "comprehension" else None
+        self.condition = tree.parts[0] if self.loop else tree
+        self.sides: dict[int, Value] = {}
+
+    def split(self) -> list[_Link]:
+        """With a loop, every side has the passes along its first axis."""
+        self.sides = {id(tree): self.side(tree) for tree in _sides(self.condition)}
+        if not all(value.node.size for value in self.sides.values()):
+            return []
+        rank = max((len(value.shape) for value in self.sides.values()), default=0)
+        for key, value in self.sides.items() if self.loop else ():
+            missing = rank - len(value.shape)
+            shape = (value.shape[0], *(1,) * missing, *value.shape[1:])
+            self.sides[key] = self.algebra.reshape(value, shape, (*(None,) * (missing + 1), *value.sets[1:]))
+        return self.links(self.condition, False)
+
+    def side(self, tree: Tree) -> Value:
+        builder, loop = self.scope.builder, self.loop
+        try:
+            value = (
+                builder.loops.flat(replace(loop, parts=(tree, *loop.parts[1:])))
+                if loop
+                else builder.full(tree)
+            )
+            value.real()
+        except GraphError as error:
+            raise tree.error(*error.args) from None
+        return value
 
     def links(self, tree: Tree, negated: bool) -> list[_Link]:
         if tree.kind == "unary" and tree.words == ("not",):
@@ -135,11 +173,16 @@ class _Splitter:
         if tree.kind == "number":
             fix += " " + NUMBER_FIX
         if tree.kind == "comprehension":
-            fix = "Put the comparison after the loop: [x[i] for i in range(n)] <= 1."
+            fix = "Put all loops at the end: x[i, j] <= 1 for i in range(n) for j in range(m)"
+        if tree.kind == "if":
+            fix = "Choose within one side, as in x <= (a if c else b), or write: not c or x <= a"
         raise tree.error("nothing is compared", fix)
 
     def chain(self, tree: Tree, negated: bool) -> list[_Link]:
-        sides = [self.scope.builder.value(part) for part in tree.parts]
+        if any(word.endswith("in") for word in tree.words):
+            fix = "Write low <= x <= high. For a list of allowed values, give the variable 'choices'."
+            raise tree.error("'in' cannot be required", fix)
+        sides = [self.sides[id(part)] for part in tree.parts]
         words = [_OPPOSITES[word] if negated else word for word in tree.words]
         links = [self.link(tree, word, *pair) for word, pair in zip(words, pairwise(sides), strict=True)]
         if len(links) == 2 and links[0].relation == links[1].relation != "==":
@@ -153,23 +196,45 @@ class _Splitter:
             return links
         return [replace(link, labels=(str(number),)) for number, link in enumerate(links, 1)]
 
-    def link(self, tree: Tree, word: str, left: Node, right: Node) -> _Link:
+    def link(self, tree: Tree, word: str, left: Value, right: Value) -> _Link:
         if word == "!=":
             raise tree.error("'not equal' cannot be required", "Say how far apart: abs(a - b) >= 1.")
         relation = _RELATIONS[word]
-        lesser, greater = (right, left) if relation == ">=" else (left, right)
+        sides = [left, right]
         try:
+            axes = self.algebra.align(sides)
+            lesser, greater = (side.node for side in (sides[::-1] if relation == ">=" else sides))
             excess = self.graph.apply("-", lesser, greater)
         except GraphError as error:
             raise tree.error(*error.args) from None
         if word != relation and not excess.continuous and not excess.constant:
             message = f"'{word}' is read as '{relation}', so the two sides may be equal"
             self.scope.warnings.append(self.entry.error(message, "For whole numbers, write n < 5 as n <= 4."))
-        return _Link(Comparison(lesser, greater, relation == "=="), excess, relation)
+        return _Link(
+            Comparison(lesser, greater, relation == "=="),
+            excess,
+            relation,
+            axes or (None,) * len(excess.shape),
+        )
 
     def either(self, options: list[list[_Link]]) -> _Link:
         larger, smaller = (partial(self.graph.apply, op) for op in ("maximum", "minimum"))
         excess = reduce(
             smaller, (reduce(larger, (_breach(self.scope, k) for k in links)) for links in options)
         )
-        return _Link(Comparison(excess, self.graph.constant(0.0), False), excess, "<=")
+        whole = {link.axes for links in options for link in links if link.excess.shape == excess.shape}
+        labelled = [axes for axes in whole if any(axes)]
+        if len(labelled) > 1:
+            raise GraphError(
+                "the choices of 'or' run over different sets", "Write it with a loop over one set."
+            )
+        axes = labelled[0] if labelled else (None,) * len(excess.shape)
+        return _Link(Comparison(excess, self.graph.constant(0.0), False), excess, "<=", axes)
+
+
+def _sides(tree: Tree) -> Iterator[Tree]:
+    if tree.kind == "compare":
+        yield from tree.parts
+    elif tree.kind in ("unary", "chain") and tree.words[0] in ("not", "and", "or"):
+        for part in tree.parts:
+            yield from _sides(part)

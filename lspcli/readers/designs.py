@@ -1,24 +1,28 @@
 """Values for variables, as `start`, `expect`, `--at` and `--set` give them."""
 
 import json
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from lspcli.graph import describe
-from lspcli.model.arrays import Floats
+from lspcli.model.arrays import Floats, Ints
 from lspcli.model.errors import ProblemError, suggest
+from lspcli.model.labels import Axes, Layout
 from lspcli.model.variables import Space, Variable
 from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.markup import read_markup
 from lspcli.readers.numerals import to_number
 from lspcli.readers.scope import Scope
+from lspcli.readers.sets import clean_label, given, located, place
 from lspcli.readers.source import Source
 
 Pairs = Sequence[tuple[Entry, Entry]]
-_ELEMENT = re.compile(r"([^\s\[]+)\s*\[\s*(-?[0-9]{1,9})\s*\]")
+_ELEMENT = re.compile(r"([^\s\[]+)\s*\[(.+)\]")
+_INDEX = re.compile(r""""([^"]*)"|'([^']*)'|([^,\s][^,]*)""")
 # Room for a value that was printed to ten digits.
 _ROUNDING = 1e-9
 
@@ -28,18 +32,23 @@ def argument(option: str, name: str, value: Any) -> tuple[Entry, Entry]:
     text = _spell(value).strip()
     source = Source(option, f"{name}={text}")
     entry = Entry(source, len(name) + 1, len(source.text), text)
-    if text.startswith("[") and text.endswith("]"):
+    if text[:1] + text[-1:] in ("[]", "{}"):
         listed = read_markup(Source(option, text))
-        entry = entry if listed.items is None else listed
+        entry = listed if listed.text is None else entry
     return Entry(source, 0, len(name), name.strip()), entry
 
 
 def _spell(value: Any) -> str:
     value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{_quoted(key)}: {_quoted(item)}' for key, item in value.items())}}}"
     if isinstance(value, list | tuple | range):
-        items = (json.dumps(item) if isinstance(item, str) else _spell(item) for item in value)
-        return f"[{', '.join(items)}]"
+        return f"[{', '.join(map(_quoted, value))}]"
     return str(int(value) if isinstance(value, bool) else value)
+
+
+def _quoted(item: Any) -> str:
+    return json.dumps(item) if isinstance(item, str) else _spell(item)
 
 
 def target(key: Entry) -> str:
@@ -56,24 +65,45 @@ def read_design(scope: Scope, space: Space, pairs: Pairs, what: str) -> Floats:
         if (variable := variables.get(target(key))) is None:
             message = f"'{shorten(target(key))}' in {what} is not a variable"
             raise key.error(message, suggest(target(key), variables, "variables"))
-        elements = _elements(variable, key)
-        own = x[space.slices[variable.name]]
+        own, new = x[space.slices[variable.name]], read_values(scope, variable, key, entry, what)
+        elements = ~np.isnan(new)
         if not np.isnan(own[elements]).all():
             raise key.error(f"'{key.text}' is given twice in {what}", "Remove one of them.")
-        own[elements] = read_values(scope, variable, key, entry, what)[elements]
+        own[elements] = new[elements]
     return x
 
 
 def read_values(scope: Scope, variable: Variable, key: Entry, entry: Entry, what: str) -> Floats:
     """One variable's allowed values, with NaN for the elements that `key` does not name."""
-    elements, label = _elements(variable, key), f"'{key.text}' in {what}"
-    values = _rows(variable, entry, label) if variable.labels else scope.numbers(entry, label)
-    if values.shape not in ((), elements.shape):
-        message = f"{label} must be {describe(elements.shape)}, not {describe(values.shape)}"
-        raise entry.error(message, "Give one value for each element, or one for all.")
-    own = np.full(variable.size, np.nan)
-    own[elements] = values
+    own, label = np.full(variable.size, np.nan), f"'{key.text}' in {what}"
+    layout = Layout(variable.name, variable.shape, variable.axes)
+    for places, axes, part in assignments(layout, key, entry, what):
+        if not variable.labels:
+            value = scope.fitted(part, label, places.shape, axes)
+            with scope.reading(part, label):
+                own[places] = value.real().detail
+        elif (rows := _rows(variable, part, label)).shape in ((), places.shape):
+            own[places] = rows
+        else:
+            message = f"{label} must be {describe(places.shape)}, not {describe(rows.shape)}"
+            raise part.error(message, "Give one value for each element, or one for all.")
     return _allowed(variable, own, entry, what)
+
+
+def assignments(layout: Layout, key: Entry, entry: Entry, what: str) -> Iterator[tuple[Ints, Axes, Entry]]:
+    """The elements that `key` names, their sets and their value. A mapping names any of them by label."""
+
+    def within(places: Ints, axes: Axes, part: Entry) -> Iterator[tuple[Ints, Axes, Entry]]:
+        if part.pairs is None:
+            yield places, axes, part
+        elif not axes or axes[0] is None:
+            fix = "Give a list in square brackets." if axes else "Give one number."
+            raise part.error(f"'{key.text}' in {what} has no labels here", fix)
+        else:
+            for at, inner in given(part, axes[0], f"'{layout.name}' of {what}").items():
+                yield from within(places[at, ...], axes[1:], inner)
+
+    return within(*_elements(layout, key, what), entry)
 
 
 def require_all(space: Space, x: Floats, what: str, place: Entry | None = None) -> Floats:
@@ -90,16 +120,31 @@ def require_all(space: Space, x: Floats, what: str, place: Entry | None = None) 
     return x
 
 
-def _elements(variable: Variable, key: Entry) -> Any:
-    element = _ELEMENT.fullmatch(str(key.text).strip())
-    if not element:
-        return np.arange(variable.size) if variable.vector else np.array(0)
-    if not variable.vector:
-        raise key.error(f"'{variable.name}' is a single number and has no elements", "Drop the index.")
-    if not -variable.size <= int(element[2]) < variable.size:
-        fix = f"Indices start at 0, so the last is {variable.size - 1}."
-        raise key.error(f"index {element[2]} is outside {describe((variable.size,))}", fix)
-    return np.array(int(element[2]))
+def _elements(layout: Layout, key: Entry, what: str) -> tuple[Ints, Axes]:
+    places, axes = np.arange(math.prod(layout.shape)).reshape(layout.shape), layout.axes
+    if not (element := _ELEMENT.fullmatch(str(key.text).strip())):
+        return places, axes
+    if not axes:
+        raise key.error(f"'{layout.name}' is a single number and has no elements", "Drop the index.")
+    words = [clean_label("".join(each)) for each in _INDEX.findall(element[2].replace("][", ","))]
+    if axes[0] and place(axes[0], clean_label(element[2])) is not None:
+        words = [clean_label(element[2])]
+    if len(words) > len(axes):
+        raise key.error(f"too many indices for {describe(layout.shape)}", f"Give {len(axes)} at most.")
+    index: list[int | slice] = []
+    for word, own, length in zip(words, axes, layout.shape, strict=False):
+        counts = re.fullmatch("-?[0-9]{1,9}", word)
+        if word == ":":
+            index.append(slice(None))
+        elif own and (own.numeric or not counts or word in own.places):
+            index.append(located(own, word, key, what))
+        elif counts and -length <= int(word) < length:
+            index.append(int(word))
+        else:
+            fix = f"Indices start at 0, so the last is {length - 1}."
+            raise key.error(f"index {shorten(word)} is outside {describe(layout.shape)}", fix)
+    kept = [own for own, each in zip(axes, index, strict=False) if isinstance(each, slice)]
+    return np.asarray(places[tuple(index)]), (*kept, *axes[len(index) :])
 
 
 def _rows(variable: Variable, entry: Entry, what: str) -> Floats:
@@ -116,7 +161,12 @@ def _rows(variable: Variable, entry: Entry, what: str) -> Floats:
             raise item.error(message, suggest(shorten(word), (shorten(str(each)) for each in rows), "rows"))
         return rows[found[0]]
 
-    return np.array(row(entry) if entry.items is None else [row(item) for item in entry.items], dtype=float)
+    if entry.items is None:
+        return np.array(row(entry), dtype=float)
+    items = [row(item) if item.items is None else _rows(variable, item, what) for item in entry.items]
+    if len(set(map(np.shape, items))) > 1:
+        raise entry.error(f"the rows of {what} differ in length", "Make them equally long.")
+    return np.array(items, dtype=float)
 
 
 def _allowed(variable: Variable, values: Floats, entry: Entry, what: str) -> Floats:

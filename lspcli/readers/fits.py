@@ -8,14 +8,16 @@ from functools import partial, reduce
 
 from lspcli.evaluation import Fit
 from lspcli.graph import Node, describe
-from lspcli.language import NAME
+from lspcli.language import NAME, Record, Value
 from lspcli.model.arrays import Mask
 from lspcli.model.errors import ProblemError
-from lspcli.readers.columns import Column, loose
+from lspcli.model.labels import Axes
 from lspcli.readers.entries import Entry, fold, shorten
 from lspcli.readers.faults import AlreadyReported
+from lspcli.readers.labelled_tables import Table
 from lspcli.readers.limits import MAX_FITS
 from lspcli.readers.scope import Scope
+from lspcli.readers.sets import aligned
 
 KEYS = ("observed", "model", "norm", "weights", "sigma")
 _EXAMPLE = "fit: {observed: y, model: a * x + b}"
@@ -49,31 +51,48 @@ def _read_fit(scope: Scope, entry: Entry, lets: Mapping[str, Entry]) -> tuple[No
         if key not in keys:
             raise entry.error(f"'fit' has no '{key}'", f"For example: {_EXAMPLE}")
     graph = scope.graph
-    observed, model = scope.each(lambda key: scope.value(keys[key], f"'{key}'"), ("observed", "model"))
-    if observed.shape and model.shape and observed.shape != model.shape:
-        message = f"'model' is {describe(model.shape)}, but 'observed' is {describe(observed.shape)}"
+    sides = scope.each(lambda key: _side(scope, keys[key], f"'{key}'"), ("observed", "model"))
+    if sides[0].shape and sides[1].shape and sides[0].shape != sides[1].shape:
+        message = f"'model' is {describe(sides[1].shape)}, but 'observed' is {describe(sides[0].shape)}"
         raise keys["model"].error(message, "The model must give one value for each observation.")
-    norm = _norm(scope, keys)
-
-    shape = observed.shape or model.shape
-    weights, predictors = _weights(scope, keys, shape, norm), _predictors(scope, keys, lets, shape)
-    if (present := scope.present.get(keys["observed"])) is not None:
-        observed, model = (_only(scope, node, present) for node in (observed, model))
-        weights = weights and _only(scope, weights, present)
+    with scope.reading(keys["model"], "'model'"):
+        axes = scope.builder.algebra.align(sides)
+    norm, shape = _norm(scope, keys), sides[0].shape or sides[1].shape
+    weights, predictors = _weights(scope, keys, shape, axes, norm), _predictors(scope, keys, lets, shape)
+    text = (keys["observed"].text or "observed").strip()
+    table, name = _table(scope, text)
+    if table and (present := scope.present.get(keys["observed"])) is not None:
+        present = table.in_order(present)
+        sides = [scope.builder.algebra.take(v, present.nonzero()[0]) if v.shape else v for v in sides]
+        weights, shape = weights and _only(scope, weights, present), sides[0].shape
         predictors = {title: _only(scope, node, present) for title, node in predictors.items()}
+    is_complex = any(side.imag for side in sides)
+    observed, model = (_parts(scope, side, shape) if is_complex else side.node for side in sides)
 
     # The search recognises these exact forms, and refines them as least squares or least deviations.
-    residual = graph.apply("-", observed, model)
-    terms = residual if norm == 2 else graph.apply("abs", residual)
+    terms = residual = graph.apply("-", observed, model)
+    if norm != 2 and is_complex:
+        terms = graph.apply("hypot", *(graph.take(residual, part) for part in residual.positions()))
+    elif norm != 2:
+        terms = graph.apply("abs", residual)
     terms = terms if norm in (1, math.inf) else graph.apply("**", terms, norm)
     terms = graph.apply("*", weights, terms) if weights else terms
-    sides = [
+    observed, model, weights = (
         graph.broadcast(node, residual.shape) for node in (observed, model, weights or graph.constant(1))
-    ]
-    text = (keys["observed"].text or "observed").strip()
-    title = shorten(column.header if (column := _column(scope, text)) else text)
-    fit = Fit(title, sides[0], sides[1], sides[2], norm, "sigma" in keys, False, predictors)
+    )
+    title = shorten(_title(table, name, text) if table else text)
+    fit = Fit(title, observed, model, weights, norm, "sigma" in keys, is_complex, predictors)
     return graph.reduce("max" if norm == math.inf else "sum", terms), fit
+
+
+def _side(scope: Scope, entry: Entry, what: str) -> Value:
+    with scope.reading(entry, what):
+        return scope.full(entry, what).numeric()
+
+
+def _parts(scope: Scope, value: Value, shape: tuple[int, ...]) -> Node:
+    graph = scope.graph
+    return graph.stack([graph.broadcast(part, shape) for part in (value.node, value.imag or graph.constant(0))])
 
 
 def _only(scope: Scope, node: Node, present: Mask) -> Node:
@@ -89,7 +108,7 @@ def _norm(scope: Scope, keys: Mapping[str, Entry]) -> float:
     return norm
 
 
-def _weights(scope: Scope, keys: Mapping[str, Entry], shape: tuple[int, ...], norm: float) -> Node | None:
+def _weights(scope: Scope, keys: Mapping[str, Entry], shape: tuple[int, ...], axes: Axes, norm: float) -> Node | None:
     if "sigma" in keys and "weights" in keys:
         fix = "Keep one. 'sigma: s' is the same as 'weights: 1 / s^2'."
         raise keys["sigma"].error("the fit has both 'sigma' and 'weights'", fix)
@@ -97,7 +116,8 @@ def _weights(scope: Scope, keys: Mapping[str, Entry], shape: tuple[int, ...], no
     if key not in keys:
         return None
     entry, graph = keys[key], scope.graph
-    given = scope.value(entry, f"'{key}'")
+    with scope.reading(entry, f"'{key}'"):
+        given = aligned(scope, scope.full(entry, f"'{key}'"), axes, entry, f"'{key}'").real()
     if given.shape not in ((), shape):
         message = f"'{key}' is {describe(given.shape)}, but the fit has {math.prod(shape)} observations"
         raise entry.error(message, "Give one value for each, or one for all.")
@@ -124,15 +144,15 @@ def _predictors(
     observed = _names(keys["observed"], lets)
     predictors: dict[str, Node] = {}
     for name in _names(keys["model"], lets):
-        node = scope.names.get(name)
+        bound, (table, column) = scope.names.get(name), _table(scope, name)
         if name in observed or name in lets:
             continue
-        if isinstance(node, Node) and node.constant:
-            predictors[name] = node
-        elif column := _column(scope, name):
+        if table:
             # A loop's counter may share its name with a column of words.
             with suppress(ProblemError):
-                predictors[shorten(column.header)] = scope.graph.constant(column.numbers())
+                name, bound = shorten(_title(table, column, name)), table[column]()
+        if isinstance(bound, Value) and bound.node.constant and not (bound.is_text or bound.imag):
+            predictors[name] = bound.node
     return {title: node for title, node in predictors.items() if node.shape == shape}
 
 
@@ -148,8 +168,13 @@ def _names(entry: Entry, lets: Mapping[str, Entry]) -> dict[str, None]:
     return names
 
 
-def _column(scope: Scope, name: str) -> Column | None:
-    data = scope.data
-    if data is None or name in scope.names or name not in data:
-        return None
-    return data.exactly(name) or data.exactly(next((each for each in data if loose(each) == loose(name)), ""))
+def _table(scope: Scope, text: str) -> tuple[Table | None, str]:
+    """The table that has the column `text`, and the column's name there."""
+    head, _, name = text.rpartition(".")
+    bound = scope.names.get(head or name)
+    table = bound.fields if head and isinstance(bound, Record) else None if head or bound else scope.data
+    return (table if isinstance(table, Table) and _DOTTED.fullmatch(text) and name in table else None), name
+
+
+def _title(table: Table, name: str, text: str) -> str:
+    return text.removesuffix(name) + table.column(name).header

@@ -27,13 +27,18 @@ def problem_schema() -> Schema:
         "description": (_TEXT, "What the problem is."),
         "source": (_TEXT, "Where the problem comes from."),
         "data": (_TABLE, "A CSV or .xlsx file, or columns written here. Each column becomes a list."),
-        "constants": (_mapping(_VALUE), "Numbers, lists, or expressions of earlier constants."),
+        "tables": (_mapping(_TABLE), "Several tables, each as under data. Use a column as name.column."),
+        "sets": (_mapping(_VALUE), "Lists of labels, or a table's column, for over and for loops."),
+        "constants": (
+            _mapping(_VALUE),
+            "Numbers, lists, values by label, or expressions of earlier constants.",
+        ),
         "variables": (_mapping(_variable()), "What the search may change."),
         "analyses": (
             _mapping(_analysis()),
             "Structures, networks, changes in time and your own code, used as name.output.",
         ),
-        "let": (_mapping(_VALUE), "Named expressions. Each may use those above it."),
+        "let": (_mapping(_VALUE), "Named expressions. Each may use those above it. f(x) is a function."),
         "minimize": (_FORMULA, "The expression to make smallest."),
         "maximize": (_FORMULA, "The expression to make largest."),
         "fit": (_fit(), "Minimize the deviations of a model from observations. A list of fits is their sum."),
@@ -51,8 +56,8 @@ def problem_schema() -> Schema:
         "required": ["variables"],
         "oneOf": [*stated, {"not": {"anyOf": stated}, "anyOf": _requiring(["constraints"])}],
         "definitions": {
-            "value": {"type": ["string", "number", "array"], "items": _VALUE},
-            "bound": {"type": ["string", "number", "array", "null"], "items": _BOUND},
+            "value": _nested(["string", "number", "boolean"], _VALUE),
+            "bound": _nested(["string", "number", "null"], _BOUND),
             "constraints": {
                 "type": ["string", "array", "object", "null"],
                 "items": _CONSTRAINTS,
@@ -79,6 +84,11 @@ def _keyed(
     return {"type": "object", "properties": properties, "additionalProperties": False}
 
 
+def _nested(types: list[str], inner: Schema) -> Schema:
+    """One value, a list of them, or a mapping from labels to them."""
+    return {"type": [*types, "array", "object"], "items": inner, "additionalProperties": inner}
+
+
 def _mapping(values: Schema) -> Schema:
     return {"type": ["object", "null"], "additionalProperties": values}
 
@@ -100,7 +110,8 @@ def _variable() -> Schema:
             {"enum": list(variables.SCALES)},
             "Use log for a positive value of many decades, or of unknown size.",
         ),
-        "size": (_FORMULA, "Makes a vector with this many elements."),
+        "size": (_VALUE, "Makes a vector with this many elements, or a matrix of [rows, columns]."),
+        "over": (_VALUE, "A set, or a list of sets. There is an element for each label."),
         "unit": (_TEXT, "A label for reports."),
         "description": (_TEXT, "A note for readers of the file."),
     }

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,17 +18,23 @@ from lspcli.language import (
     Binding,
     Builder,
     ExpressionError,
+    Record,
     UnknownName,
+    Value,
     parse,
 )
 from lspcli.model.arrays import Floats, Mask
 from lspcli.model.errors import ProblemError, closest, suggest
-from lspcli.readers.columns import Columns, column_names
+from lspcli.model.labels import Axes, Set
+from lspcli.readers.columns import column_names
 from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.faults import AlreadyReported, Faults
+from lspcli.readers.labelled_tables import Table
+from lspcli.readers.sets import aligned, clean_label, in_order, owner
 from lspcli.readers.shelf import Shelf
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{0,30})?(?:[eE][-+]?[0-9]{1,2})?")
+Read = TypeVar("Read")
 
 
 class Scope:
@@ -39,7 +47,11 @@ class Scope:
         self.warnings: list[ProblemError] = []
         self.words: set[str] = set()
         """The words of the file's expressions, loosely spelt."""
-        self.data: Columns | None = None
+        self.data: Table | None = None
+        self.sets: dict[str, Set] = {}
+        self.reading_sets = False
+        self.lost_set = False
+        """Whether a set could not be read, so that any labels might have been its own."""
         self.present: dict[Entry, Mask] = {}
         """For a fit's `observed` that has gaps, which of its elements are readings."""
         self.incomplete = False
@@ -56,14 +68,14 @@ class Scope:
     def declare(self, section: str, keys: Iterable[Entry]) -> None:
         """Note names ahead of their values, so that a user's `e` is never taken for the built-in one."""
         for key in keys:
-            self._declared.setdefault(str(key.text).strip(), (key, section))
+            self._declared.setdefault(defined_name(key), (key, section))
 
-    def name(self, key: Entry) -> str:
-        """The name that `key` defines, if it is fit and free."""
+    def name(self, key: Entry, columns: bool = True) -> str:
+        """The name that `key` defines, if it is fit and free. Without `columns` it may hide one of `data`."""
         name = checked_name(key)
         if name in self.names:
             raise key.error(f"'{name}' is already {self._origin(name)}", "Rename one of them.")
-        if self.data and (column := self.data.exactly(name)):
+        if columns and self.data and (column := self.data.exactly(name)):
             message = f"'{name}' is already the column '{shorten(column.header)}' of the data"
             raise key.error(message, "Rename one of them.")
         return name
@@ -76,9 +88,9 @@ class Scope:
         self.abandon(key)
 
     def abandon(self, key: Entry) -> None:
-        self.names.setdefault(str(key.text).strip(), _broken)
+        self.names.setdefault(defined_name(key), _broken)
 
-    def each(self, read: Callable[[str], Node], keys: Sequence[str]) -> list[Node]:
+    def each(self, read: Callable[[str], Read], keys: Sequence[str]) -> list[Read]:
         """Read all the keys, so that a fault in one does not hide a fault in the next."""
         nodes = []
         for key in keys:
@@ -119,6 +131,17 @@ class Scope:
     def _unknown_fix(self, name: str) -> str:
         if name.lower() in ("inf", "infinity"):
             return "Infinity can only be a variable's bound, and stands alone there: x: [0, inf]."
+        if home := next((each for each in self.sets.values() if name in each.places), None):
+            return f"It is a label of '{home.name}', so put it in quotes: \"{name}\"."
+        for table, bound in self.names.items():
+            if isinstance(bound, Record) and bound.whole and name in bound.fields:
+                return f"It is a column of a table, so write {table}.{name}."
+        if name in ("axis", "ddof"):
+            return "'axis' goes with sum prod mean min max cumsum diff norm std var, and 'ddof' with the last two."
+        if name in ("i", "j", "k", "t") and name not in self._declared:
+            return (
+                f"If it counts a loop, add that: for {name} in range(n). If not, define it under 'constants'."
+            )
         known = [*self.names, *(self.data or ())]
         if match := closest(name, [*known, *self._declared]):
             if match in self._declared:
@@ -129,8 +152,12 @@ class Scope:
     @contextmanager
     def reading(self, entry: Entry, what: str) -> Iterator[None]:
         """Locate in `entry` the faults of the expression that is being built."""
+        earlier = len(self.builder.doubts)
         try:
             yield
+            for doubt in self.builder.doubts[earlier:]:
+                self.warnings.append(entry.error_within(doubt.message, doubt.fix, doubt.start, doubt.end))
+            del self.builder.doubts[earlier:]
         except ExpressionError as error:
             if isinstance(error, UnknownName) and self.incomplete:
                 raise AlreadyReported from None
@@ -142,29 +169,75 @@ class Scope:
             raise entry.error(f"too many levels of nesting in {what}", "Name parts under 'let'.") from None
 
     def value(self, entry: Entry, what: str) -> Node:
+        """Real numbers, without their labels."""
+        value = self.full(entry, what)
         with self.reading(entry, what):
-            if entry.items is None:
-                return self.builder.value(parse(entry.word(what, "2 * pi")))
-            if not entry.items:
-                raise entry.error(f"an empty list in {what}", "Give at least one value.")
-            if all(_PLAIN_NUMBER.fullmatch(item.text or "") for item in entry.items):
-                return self.graph.constant([float(str(item.text)) for item in entry.items])
-            if len(entry.items) == 1 and not entry.style and entry.items[0].text is not None:
-                message = f"the dash in {what} may be a minus sign or start a list"
-                raise entry.error(message, "Write a minus with no space after it, and a list in brackets.")
-            items = [self.value(item, what) for item in entry.items]
-            for item, node in zip(entry.items, items, strict=True):
-                if node.shape != items[0].shape:
-                    message = f"this is {describe(node.shape)}, but the first item of {what} is"
-                    fix = "Make the rows equally long. To join vectors end to end, use concat(a, b)."
-                    raise item.error(f"{message} {describe(items[0].shape)}", fix)
-            return self.graph.stack(items)
+            return value.real()
 
-    def numbers(self, entry: Entry, what: str) -> Floats:
-        node = self.value(entry, what)
-        if not node.constant:
+    def full(self, entry: Entry, what: str, axes: Axes = ()) -> Value:
+        """A mapping gives values by label: of the sets in `axes`, or else of those that its keys fit."""
+        if entry.pairs is not None:
+            if self.lost_set:
+                raise AlreadyReported
+            own = (axes[0] if axes else None) or owner(list(self.sets.values()), entry, what)
+            value = self._listed(in_order(entry, own, what), what, axes[1:])
+            return replace(value, axes=(own, *value.sets[1:]))
+        if entry.items is not None:
+            return self._listed(entry, what, axes[1:])
+        text = entry.word(what, "2 * pi")
+        is_label = self.sets and any(
+            clean_label(text) in s.places for s in self.sets.values() if not s.numeric
+        )
+        if is_label and not (self.reading_sets or _PLAIN_NUMBER.fullmatch(text) or self.knows(text)):
+            return self.builder.algebra.reshape(self.builder.algebra.text([clean_label(text)]), ())
+        with self.reading(entry, what):
+            return self.builder.full(parse(text))
+
+    def _listed(self, entry: Entry, what: str, axes: Axes) -> Value:
+        algebra = self.builder.algebra
+        if not entry.items:
+            raise entry.error(f"an empty list in {what}", "Give at least one value.")
+        if all(_PLAIN_NUMBER.fullmatch(item.text or "") for item in entry.items):
+            return algebra.constant([float(str(item.text)) for item in entry.items])
+        if len(entry.items) == 1 and not entry.style and entry.items[0].text is not None:
+            message = f"the dash in {what} may be a minus sign or start a list"
+            raise entry.error(message, "Write a minus with no space after it, and a list in brackets.")
+        items: list[Value] = []
+        for item in entry.items:
+            items.append(self.full(item, what, axes))
+            axes = axes or items[0].axes
+        for item, value in zip(entry.items, items, strict=True):
+            if value.shape != items[0].shape:
+                message = f"this is {describe(value.shape)}, but the first item of {what} is"
+                fix = "Make the rows equally long. To join vectors end to end, use concat(a, b)."
+                raise item.error(f"{message} {describe(items[0].shape)}", fix)
+        with self.reading(entry, what):
+            return algebra.stack(items)
+
+    def constant(self, entry: Entry, what: str, axes: Axes = ()) -> Value:
+        """With its labelled axes where they are in `axes`."""
+        keys = {clean_label(key.text or "") for key, _ in entry.pairs or []}
+        # The keys of a mapping may be those of any one axis.
+        first = max(axes, key=lambda own: len(keys & own.places.keys()) if own else 0, default=None)
+        value = self.full(entry, what, axes if not axes or first is axes[0] else (first,))
+        if not all(part.constant for part in value.parts):
             raise entry.error(f"{what} cannot depend on a variable", _CONSTANT_FIX)
-        return np.asarray(node.detail)
+        return aligned(self, value, axes, entry, what)
+
+    def fitted(self, entry: Entry, what: str, shape: tuple[int, ...], axes: Axes) -> Value:
+        """A constant for every element of `shape`: one each, one for all, or one for each label of an axis."""
+        value = self.constant(entry, what, axes)
+        spreads = any(axes) and len(value.shape) == len(shape) > 1
+        spreads = spreads and all(own in (1, whole) for own, whole in zip(value.shape, shape, strict=True))
+        if value.shape not in ((), shape) and not spreads:
+            message = f"{what} must be {describe(shape)}, not {describe(value.shape)}"
+            raise entry.error(message, "Give one value for each element, or one for all.")
+        return self.builder.algebra.take(value, np.broadcast_to(value.node.positions(), shape), axes)
+
+    def numbers(self, entry: Entry, what: str, axes: Axes = ()) -> Floats:
+        value = self.constant(entry, what, axes)
+        with self.reading(entry, what):
+            return np.asarray(value.real().detail)
 
     def number(self, entry: Entry, what: str) -> float:
         value = self.numbers(entry, what)
@@ -186,6 +259,11 @@ _CONSTANT_FIX = (
 )
 
 
+def defined_name(key: Entry) -> str:
+    """`peak` of `peak(x, c)`."""
+    return str(key.text).partition("(")[0].strip()
+
+
 def checked_name(key: Entry) -> str:
     """The text of `key`, if it is fit to be a name."""
     name = str(key.text).strip()
@@ -194,7 +272,8 @@ def checked_name(key: Entry) -> str:
     if len(name) > MAX_NAME or not re.fullmatch(NAME, name):
         fix = "Use letters, digits and _, and start with a letter"
         if element := re.fullmatch(r"(\w+)\[.*", name):
-            fix = f"Define the whole vector under one name, {element[1]}"
+            fix = f"Define the whole vector under one name, {element[1]}. A variable takes 'size' or 'over'"
+            fix += ",\nand a 'let' takes a loop after its value, as in: 2 * x[p] for p in plants"
         elif better := column_names(name):
             fix += f": {better[0]}"
         raise key.error(f"'{shorten(name)}' cannot be a name", fix + ".")

@@ -12,29 +12,30 @@ import numpy as np
 
 from lspcli.evaluation import Problem
 from lspcli.graph import Formulation, Node, ancestry
-from lspcli.language import Record
+from lspcli.language import Record, Value
 from lspcli.model.arrays import Floats
 from lspcli.model.errors import suggest
-from lspcli.model.labels import Layout
 from lspcli.model.problem import Expectation
 from lspcli.model.variables import Space, Variable
 from lspcli.readers.analyses.section import Analyses, declare_analyses
 from lspcli.readers.columns import Column, Columns, loose
 from lspcli.readers.constraints import Constraints, read_constraints
+from lspcli.readers.definitions import Definitions
 from lspcli.readers.designs import Pairs, argument, read_design, target
 from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.gaps import Gaps
+from lspcli.readers.labelled_tables import Table
 from lspcli.readers.limits import MAX_VARIABLES
 from lspcli.readers.objective import GOALS, read_objective
-from lspcli.readers.scope import Scope
+from lspcli.readers.scope import Scope, defined_name
 from lspcli.readers.settings import read_expectation, read_solver, read_starts
 from lspcli.readers.shelf import STANDARD_INPUT
 from lspcli.readers.tables import read_table
 from lspcli.readers.variables import read_variable
 
 PROSE = ("name", "description", "source")
-_FORMULAS = ("constants", "variables", "analyses", "let", *GOALS, "constraints")
-KEYS = (*PROSE, "data", *_FORMULAS, "start", "solver", "expect", "$schema")
+_FORMULAS = ("sets", "constants", "variables", "analyses", "let", *GOALS, "constraints")
+KEYS = (*PROSE, "data", "tables", *_FORMULAS, "start", "solver", "expect", "$schema")
 SYNONYMS = {
     "minimise": "minimize",
     "maximise": "maximize",
@@ -42,7 +43,13 @@ SYNONYMS = {
     "s.t.": "constraints",
     "parameters": "constants",
 }
-_NAMING = {"constants": "g: 9.81", "variables": "x: [0, 1]", "let": "area: L * W"}
+_NAMING = {
+    "tables": "warm: warm.csv",
+    "sets": "plants: [Leeds, York]",
+    "constants": "g: 9.81",
+    "variables": "x: [0, 1]",
+    "let": "area: L * W",
+}
 
 
 class Sections:
@@ -55,9 +62,8 @@ class Sections:
         top = root.keyed("the file", "variables: {x: [0, 1]}", KEYS, SYNONYMS, scope.faults.add)
         self.top = {key: entry for key, entry in top.items() if not entry.empty or key in GOALS}
         self.settings = [argument("--set", str(name), value) for name, value in settings.items()]
-        self.constants: dict[str, Floats] = {}
-        self.named: dict[str, Node] = {}
-        self.lets: dict[str, Layout] = {}
+        self.defined = Definitions(scope, self.settings)
+        self.constants, self.named, self.lets = self.defined.constants, self.defined.named, self.defined.lets
         self.initials: list[tuple[Entry, Entry]] = []
         self.pairs: dict[str, Pairs] = dict.fromkeys(_NAMING, ())
         for section in filter(self.top.__contains__, _NAMING):
@@ -83,7 +89,7 @@ class Sections:
                 prose[word] = top[word].prose(f"'{word}'")
         self.check_settings()
         self.read_data()
-        self.read_constants()
+        self.defined.read_sets_and_constants(self.pairs["sets"], self.pairs["constants"])
         variables, catalogues = self.read_variables()
         declared = Space(variables) if variables else None
         space = self.pin(declared) if declared else None
@@ -93,13 +99,9 @@ class Sections:
         if "analyses" in top:
             with self.essential():
                 analyses = declare_analyses(scope, top["analyses"], scope.folder, allow_code, space)
-        for key, entry in self.pairs["let"]:
-            with scope.defining(key):
-                name = scope.name(key)
-                scope.names[name] = self.named[name] = node = scope.value(entry, f"'{name}'")
-                self.lets[name] = Layout(name, node.shape, (None,) * len(node.shape))
+        self.defined.read_lets(self.pairs["let"])
         with scope.faults.gather():
-            lets = {str(key.text).strip(): entry for key, entry in self.pairs["let"]}
+            lets = {defined_name(key): entry for key, entry in self.pairs["let"]}
             sense, objective, fits = read_objective(scope, self.root, top, lets, self.named)
         constraints = read_constraints(scope, top["constraints"]) if "constraints" in top else Constraints()
 
@@ -150,7 +152,7 @@ class Sections:
             for section in ("constants", "variables")
         )
         for key, _ in self.settings:
-            if key.text not in constants and target(key) not in variables and not self.scope.incomplete:
+            if target(key) not in constants + variables and not self.scope.incomplete:
                 message = f"'{shorten(str(key.text))}' is neither a constant nor a variable"
                 fix = suggest(str(key.text), constants + variables, "constants and variables")
                 self.scope.faults.add(key.error(message, fix))
@@ -162,16 +164,15 @@ class Sections:
         scope.words = set(map(loose, set(re.findall(r"(?<!\w)[^\W\d]\w*", text))))
         if "data" in self.top:
             with self.essential():
-                columns = Gaps(scope, self.top).leave_out(read_table(scope, self.top["data"], "'data'"))
-                scope.data = Columns(columns, scope.graph.constant)
-
-    def read_constants(self) -> None:
-        scope, settings = self.scope, {key.text: value for key, value in self.settings}
-        for key, entry in self.pairs["constants"]:
+                scope.data = self.table("", self.top["data"])
+        for key, entry in self.pairs["tables"]:
             with scope.defining(key):
                 name = scope.name(key)
-                self.constants[name] = scope.numbers(settings.get(name, entry), f"constant '{name}'").copy()
-                scope.names[name] = scope.graph.constant(self.constants[name])
+                self.defined.table(name, self.table(name, entry))
+
+    def table(self, name: str, entry: Entry) -> Table:
+        columns = read_table(self.scope, entry, f"table '{name}'" if name else "'data'")
+        return Table(self.scope, name, Gaps(self.scope, self.top).leave_out(columns, name))
 
     def read_variables(self) -> tuple[list[Variable], dict[str, Sequence[Column]]]:
         scope, variables, catalogues, size = self.scope, [], {}, 0
@@ -214,15 +215,15 @@ class Sections:
         design = graph.input(space.continuous)
         positions = design.positions()
 
-        def look_up(rows: Node, column: Floats) -> Node:
-            return graph.make("lookup", [graph.constant(column), rows], rows.shape)
+        def look_up(rows: Value, column: Floats) -> Value:
+            return replace(rows, node=graph.make("lookup", [graph.constant(column), rows.node], rows.shape))
 
         for variable in space.variables:
             places = positions[space.slices[variable.name]]
-            node = graph.take(design, places if variable.vector else places[0])
+            value = Value(graph.take(design, places.reshape(variable.shape)), variable.over)
             columns = catalogues[variable.name]
             self.scope.names[variable.name] = (
-                Record(Columns(columns, partial(look_up, node))) if columns else node
+                Record(Columns(columns, partial(look_up, value))) if columns else value
             )
         return design
 
@@ -240,5 +241,7 @@ class Sections:
                 fix = (
                     "Use it, or remove it." if idle.all() else "Indices start at 0. Check them, and the size."
                 )
+                if variable.over and not idle.all():
+                    fix = "Check the loops. To rule these out, add a constraint that they are 0."
                 message = f"unused variable: the objective and the constraints do not depend on {which}"
                 self.scope.warnings.append(key.error(message, fix))

@@ -8,20 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lspcli.graph import describe
+from lspcli.graph import MAX_AXES, describe
 from lspcli.model.arrays import Floats
-from lspcli.model.errors import printable
+from lspcli.model.errors import printable, suggest
+from lspcli.model.labels import Axes, Layout, Set
 from lspcli.model.variables import Kind, Variable
 from lspcli.readers.bounds import BOUNDS_FIX, largest_bound, read_bounds, read_limits
 from lspcli.readers.columns import Column
 from lspcli.readers.entries import Entry, shorten
+from lspcli.readers.faults import AlreadyReported
 from lspcli.readers.limits import MAX_VARIABLES
 from lspcli.readers.scope import Scope
 from lspcli.readers.tables import read_table
 
 _VALUE_KEYS = ("bounds", "min", "max", "type", "choices", "catalogue", "step")
-KEYS = (*_VALUE_KEYS, "scale", "size", "initial", "unit", "description")
+KEYS = (*_VALUE_KEYS, "scale", "size", "over", "initial", "unit", "description")
 SYNONYMS = {"catalog": "catalogue", "units": "unit", "range": "bounds", "lower": "min", "upper": "max"}
+SYNONYMS |= {"shape": "size", "index": "over"}
 TYPES = ("continuous", "integer", "binary")
 SCALES = ("linear", "log")
 _TYPE_SYNONYMS = {"real": "continuous", "float": "continuous", "int": "integer", "boolean": "binary"}
@@ -29,6 +32,7 @@ _CLASHES = {
     "catalogue": ("bounds", "min", "max", "choices", "step", "type"),
     "choices": ("bounds", "min", "max", "step", "type"),
     "bounds": ("min", "max"),
+    "over": ("size",),
 }
 _MOST_CELLS = 1e15
 
@@ -51,6 +55,7 @@ def read_variable(scope: Scope, name: str, entry: Entry) -> Declared:
     for source, others in _CLASHES.items():
         if source in keys and (other := next((key for key in others if key in keys), None)):
             raise keys[other].error(f"{what} has both '{source}' and '{other}'", f"Remove '{other}'.")
+    layout = _layout(scope, what, keys)
     columns = (
         read_table(scope, keys["catalogue"], f"the catalogue of '{name}'") if "catalogue" in keys else []
     )
@@ -61,24 +66,65 @@ def read_variable(scope: Scope, name: str, entry: Entry) -> Declared:
     elif "choices" in keys:
         variable = _listed(scope, name, keys["choices"])
     else:
-        variable = _ranged(scope, name, entry, keys)
+        variable = _ranged(scope, name, entry, keys, layout)
 
     if "scale" in keys and keys["scale"].choice("'scale'", SCALES, {"logarithmic": "log"}) == "log":
         if variable.kind != "continuous":
             fix = "Remove 'scale', or list the values under 'choices'."
             raise keys["scale"].error(f"{what} is not continuous, so it cannot have a log scale", fix)
         variable = _on_log_scale(variable, keys)
-    if "size" in keys:
-        size = scope.count(keys["size"], f"the size of {what}", MAX_VARIABLES)
-        if variable.vector and size != variable.size:
-            message = f"{what} has size {size}, but bounds for {variable.size} elements"
-            raise keys["size"].error(message, "Remove 'size', or make the two agree.")
-        low, high = np.resize(variable.low, size), np.resize(variable.high, size)
-        variable = replace(variable, low=low, high=high, vector=True)
+    if layout.shape:
+        variable = _shaped(variable, layout, keys)
     if "description" in keys:
         keys["description"].prose("'description'")
     unit = shorten(keys["unit"].prose("'unit'")) if "unit" in keys else ""
     return Declared(replace(variable, unit=unit), columns, keys.get("initial"))
+
+
+def _layout(scope: Scope, what: str, keys: Keys) -> Layout:
+    """What `size` or `over` says."""
+    if (entry := keys.get("over") or keys.get("size")) is None:
+        return Layout(what, (), ())
+    items = entry.items or [entry]
+    axes: Axes = ()
+    if "over" in keys:
+        axes = tuple(_set(scope, item, what) for item in items)
+        shape = tuple(len(own or ()) for own in axes)
+    elif (entry.text or "").strip() in scope.sets:
+        raise entry.error(f"the size of {what} is a set", "Write 'over' in place of 'size'.")
+    else:
+        shape = tuple(scope.count(item, f"the size of {what}", MAX_VARIABLES) for item in items)
+    if math.prod(shape) > MAX_VARIABLES or len(shape) > MAX_AXES:
+        message = f"{what} passes the limit of {MAX_VARIABLES:,} variables, or of {MAX_AXES} axes"
+        raise entry.error(
+            message, "Use fewer. For a few of all pairs, list them in a table and go over its rows."
+        )
+    return Layout(what, shape, axes)
+
+
+def _set(scope: Scope, item: Entry, what: str) -> Set:
+    name = item.word(f"'over' of {what}", "over: [plants, towns]")
+    if name in scope.sets:
+        return scope.sets[name]
+    if scope.lost_set or scope.incomplete:
+        raise AlreadyReported
+    fix = "Name a set, or give 'size' for plain numbers. " + suggest(name, scope.sets, "sets")
+    if not scope.sets or "." in name:
+        fix = f"Name one under 'sets', as in: sets: {{items: {name if '.' in name else '[A, B]'}}}"
+    raise item.error(f"{what} cannot be over '{shorten(name)}', which is not a set", fix)
+
+
+def _shaped(variable: Variable, layout: Layout, keys: Keys) -> Variable:
+    own, shape = variable.shape, layout.shape
+    lengths = zip(own[::-1], shape[::-1], strict=False)
+    if len(own) > len(shape) or not all(a == b or (a == 1 and len(shape) > 1) for a, b in lengths):
+        found = " by ".join(map(str, own))
+        message = f"{layout.name} has size {' by '.join(map(str, shape))}, but bounds for {found} elements"
+        fix = "Give bounds for each element, or one pair for all." if layout.axes else "Make the two agree."
+        raise (keys.get("over") or keys["size"]).error(message, fix)
+    low, high = (np.broadcast_to(end.reshape(own), shape).flatten() for end in (variable.low, variable.high))
+    matrix = shape if len(shape) > 1 else ()
+    return replace(variable, low=low, high=high, vector=True, matrix=matrix, over=layout.axes)
 
 
 def _on_log_scale(variable: Variable, keys: Keys) -> Variable:
@@ -95,7 +141,10 @@ def _on_log_scale(variable: Variable, keys: Keys) -> Variable:
 
 
 def _variable(name: str, kind: Kind, low: Floats | float, high: Floats | float) -> Variable:
-    return Variable(name, kind, np.array(low, ndmin=1), np.array(high, ndmin=1), vector=np.ndim(low) > 0)
+    matrix = np.shape(low) if np.ndim(low) > 1 else ()
+    return Variable(
+        name, kind, np.array(low).ravel(), np.array(high).ravel(), np.ndim(low) > 0, matrix=matrix
+    )
 
 
 def _labels(column: Column) -> tuple[str | float, ...]:
@@ -125,14 +174,16 @@ def _listed(scope: Scope, name: str, entry: Entry) -> Variable:
     return replace(_variable(name, "choices", choices[0], choices[-1]), choices=choices)
 
 
-def _ranged(scope: Scope, name: str, entry: Entry, keys: Keys) -> Variable:
+def _ranged(scope: Scope, name: str, entry: Entry, keys: Keys, layout: Layout) -> Variable:
     what = f"variable '{name}'"
+    axes = layout.axes or (None,) * max(len(layout.shape), 1)
     kind = keys["type"].choice("'type'", TYPES, _TYPE_SYNONYMS) if "type" in keys else "continuous"
     place = keys.get("bounds") or keys.get("max") or keys.get("min") or entry
     if "bounds" in keys:
-        low, high = read_bounds(scope, place, what)
+        low, high = read_bounds(scope, place, what, axes)
     elif "min" in keys or "max" in keys:
-        low, high = read_limits(scope, keys, what, (0.0, 1.0) if kind == "binary" else (-np.inf, np.inf))
+        widest = (0.0, 1.0) if kind == "binary" else (-np.inf, np.inf)
+        low, high = read_limits(scope, keys, what, widest, axes)
     elif kind == "binary":
         low, high = np.array(0.0), np.array(1.0)
     else:
