@@ -36,7 +36,8 @@ _SPELLINGS = {
 _SIGNS = sorted([*_SPELLINGS, "**", "<=", ">=", "==", "!=", *"-+*/%@<>()[],:.√"], key=len, reverse=True)
 _TOKEN = re.compile(
     r"(?P<label>(?<![\w)\]])(?:\"[^\"\n]+\"|'[^'\n]+'|“[^”\n]+”|‘[^’\n]+’))"
-    rf"|(?P<imaginary>{NUMBER})j(?!\w)|(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<sign>{'|'.join(map(re.escape, _SIGNS))})"
+    rf"|(?P<imaginary>{NUMBER})j(?!\w)|(?P<number>{NUMBER})|(?P<name>{NAME})"
+    rf"|(?P<sign>{'|'.join(map(re.escape, _SIGNS))})"
     rf"|(?P<raised>[⁺⁻]?[{_RAISED}]+)|(?P<fraction>[{_FRACTIONS}])|(?P<other>[^\s\u200b\u2060\ufeff])"
 )
 _SPACED = re.compile(r",[^\S\n]+[^\s#\]]")

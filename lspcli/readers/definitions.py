@@ -96,6 +96,8 @@ class Definitions:
                     continue
                 name = scope.name(key)
                 scope.names[name] = value = scope.full(entry, f"'{name}'")
+                if value.refusal:
+                    raise value.refusal
                 if not value.is_text:
                     self.named[name] = scope.graph.stack(value.parts) if value.imag else value.node
                     self.lets[name] = Layout(name, value.shape, value.sets, value.imag is not None)

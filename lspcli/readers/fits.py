@@ -92,7 +92,9 @@ def _side(scope: Scope, entry: Entry, what: str) -> Value:
 
 def _parts(scope: Scope, value: Value, shape: tuple[int, ...]) -> Node:
     graph = scope.graph
-    return graph.stack([graph.broadcast(part, shape) for part in (value.node, value.imag or graph.constant(0))])
+    return graph.stack(
+        [graph.broadcast(part, shape) for part in (value.node, value.imag or graph.constant(0))]
+    )
 
 
 def _only(scope: Scope, node: Node, present: Mask) -> Node:
@@ -108,7 +110,9 @@ def _norm(scope: Scope, keys: Mapping[str, Entry]) -> float:
     return norm
 
 
-def _weights(scope: Scope, keys: Mapping[str, Entry], shape: tuple[int, ...], axes: Axes, norm: float) -> Node | None:
+def _weights(
+    scope: Scope, keys: Mapping[str, Entry], shape: tuple[int, ...], axes: Axes, norm: float
+) -> Node | None:
     if "sigma" in keys and "weights" in keys:
         fix = "Keep one. 'sigma: s' is the same as 'weights: 1 / s^2'."
         raise keys["sigma"].error("the fit has both 'sigma' and 'weights'", fix)

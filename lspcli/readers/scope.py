@@ -137,7 +137,7 @@ class Scope:
             if isinstance(bound, Record) and bound.whole and name in bound.fields:
                 return f"It is a column of a table, so write {table}.{name}."
         if name in ("axis", "ddof"):
-            return "'axis' goes with sum prod mean min max cumsum diff norm std var, and 'ddof' with the last two."
+            return "'axis' goes with sum prod mean min max cumsum diff norm std var, 'ddof' with std var."
         if name in ("i", "j", "k", "t") and name not in self._declared:
             return (
                 f"If it counts a loop, add that: for {name} in range(n). If not, define it under 'constants'."
@@ -225,7 +225,7 @@ class Scope:
         return aligned(self, value, axes, entry, what)
 
     def fitted(self, entry: Entry, what: str, shape: tuple[int, ...], axes: Axes) -> Value:
-        """A constant for every element of `shape`: one each, one for all, or one for each label of an axis."""
+        """A constant for every element of `shape`: one each, one for all, or one for each label of a set."""
         value = self.constant(entry, what, axes)
         spreads = any(axes) and len(value.shape) == len(shape) > 1
         spreads = spreads and all(own in (1, whole) for own, whole in zip(value.shape, shape, strict=True))

@@ -54,7 +54,7 @@ def read_set(scope: "Scope", name: str, entry: Entry) -> Set:
 
 
 def _label_text(item: Entry, what: str) -> str:
-    if not item.text or item.text.startswith("(") and "," in item.text:
+    if not item.text or (item.text.startswith("(") and "," in item.text):
         fix = "For pairs such as routes, use a table with a name and both ends in each row."
         raise item.error(f"a label of {what} must be a word or a number", fix)
     return item.text
