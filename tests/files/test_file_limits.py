@@ -20,7 +20,7 @@ PAST = {
     "size": ("variables: {x: {bounds: [0, 1], size: 1e9}}\nminimize: sum(x)", "10,000"),
     "variables": ("variables: {x: [0, 1 + range(20000)]}\nminimize: sum(x)", "10,000"),
     "range": (X + "minimize: x * sum(range(1e12))", "2,000,000"),
-    "loop": (X + "minimize: sum(sum([x, i]) for i in range(1e5))", "500,000"),
+    "loop": (X + "minimize: sum(sum([x, i]) for i in range(1e6))", "500,000"),
     "loops": (X + "minimize: sum(x * i for i in range(3000) for j in range(3000))", "2,000,000"),
     "labels": (GOAL + "sets: {s: range(100001)}", "100,000"),
     "matrix": ("variables: {x: {bounds: [0, 1], size: [101, 100]}}\nminimize: sum(x)", "10,000"),
