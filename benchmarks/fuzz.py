@@ -1,12 +1,13 @@
 """Fuzz the readers: any input must load, or be refused with a located message.
 
     pip install atheris
-    python benchmarks/fuzz.py expression|problem|data|inp [CORPUS_FOLDER] -max_total_time=600
+    python benchmarks/fuzz.py expression|problem|data|inp|nl [CORPUS_FOLDER] -max_total_time=600
 
 Further arguments go to libFuzzer, which saves a failing input as `crash-...` in the current folder.
 To see the failure again, give that file in place of the corpus.
 """
 
+import struct
 import sys
 import tempfile
 import warnings
@@ -72,6 +73,17 @@ Demand Model DDA
 Pattern day
 [END]
 """
+NL_HEADER = b"3 1 1 0\n 2 1 1 1 0\n 1 1\n 0 0\n 2 2 2\n 0 0 1 1\n 0 0 1 0 0\n 1 1\n 0 0\n 0 1 0 0 0\n"
+NL_TEXT = (
+    b"S4 1 w;0 .5;V2 1 0;0 3;o2;v0;v1;C0;o35;o23;v0;n1;o64;2;n1;n0;n2;v2;o57;v1;n2;O0 1;o54;3;o5;v0;n2;"
+    b"o11;2;v1;l4;o4;v2;s3;d1;0 1;x1;1 2;r;0 1 9;b;0 -9 9;2 0;k1;1;J0 1;1 -1;G0 1;1 2;"
+).replace(b";", b"\n")
+NL_BINARY = (
+    struct.pack("<ci ci ci cd", b"C", 0, b"o", 5, b"v", 0, b"n", 2)
+    + struct.pack("<cii ci ci", b"O", 0, 0, b"o", 41, b"v", 1)
+    + struct.pack("<ccd ccddc", b"r", b"1", 9, b"b", b"0", -9, 9, b"3")
+    + struct.pack("<ciiid ciiid", b"J", 0, 1, 1, -1, b"G", 0, 1, 1, 2)
+)
 EXPRESSIONS = [
     "sum(v[i] * M[j][i] for i in range(n) for j in range(2) if i != j)",
     "0 <= M @ v <= b.a or not x == 1 and v[k] > 0",
@@ -92,6 +104,15 @@ def load(problem: bytes, table: bytes = TABLE, network: bytes = NETWORK) -> None
         loaded.model(loaded.space.survey(2))
 
 
+def nl(content: bytes) -> None:
+    try:
+        loaded = reread({"problem/m.nl": content}).problem
+    except ProblemError as error:
+        str(error)
+        return
+    loaded.model(loaded.space.survey(2))
+
+
 def expression(text: bytes) -> None:
     block = b" |\n    " + text.replace(b"\n", b" ") + b"\n"
     load(HEAD + b"let:\n  u:" + block + b"minimize: sum(u)")
@@ -109,6 +130,7 @@ TARGETS: dict[str, tuple[Callable[[bytes], None], list[bytes]]] = {
         ],
     ),
     "data": (lambda table: load(WITH_DATA, table), [TABLE, b"sep=,\nt,flow\n(s),-\n1,2.5\n# a\n2,1e3\n"]),
+    "nl": (nl, [b"g" + NL_HEADER + NL_TEXT, b"b" + NL_HEADER + NL_BINARY]),
     "inp": (
         lambda network: load(WITH_NETWORK, network=network),
         [NETWORK, NETWORK.replace(b"H-W", b"D-W").replace(b"LPS", b"GPM")],

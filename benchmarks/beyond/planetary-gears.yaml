@@ -3,7 +3,7 @@ description: >-
   Tooth counts and modules of an automatic gearbox, for the least error in three ratios, multiplied
   by 100. The planets must be evenly spaced, which is a remainder of zero.
 source: >-
-  Problem RC22 of the CEC 2020 real-world suite, Kumar et al. (2020)
+  Problem RC22 of the CEC 2020 real-world suite, Kumar et al. (2020) (source recalled)
 
 variables:
   N1: {bounds: [17, 96], type: integer}

@@ -4,7 +4,8 @@
     python -m benchmarks.peers report [--plot FILE.svg]
 
 `run` adds the rows that are missing, so it goes on where it was stopped. `report` prints Markdown.
-Files that expect no objective are left out.
+Files that expect no objective are left out. For `.nl` files, put a list of best values beside them, such as
+MINLPLib's `minlplib.solu`.
 """
 
 import argparse
@@ -12,10 +13,10 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks.harness.rows import complete, read_rows
-from benchmarks.harness.suites import RESULTS, SPECS, label, problem_files
+from benchmarks.harness.suites import RESULTS, SPECS, label, problem_files, read_problem
 from benchmarks.peers.attempt import SOLVERS, attempt
 from benchmarks.peers.report import Runs, print_report
-from lspcli.readers.loader import read
+from lspcli.model.errors import ProblemError
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -26,7 +27,11 @@ def run(arguments: argparse.Namespace) -> None:
             raise SystemExit(f"{error}. Install the peers with: pip install -e '.[benchmark]'") from None
     problems = []
     for file in problem_files(arguments.paths):
-        document = read(file)
+        try:
+            document = read_problem(file)
+        except ProblemError as error:
+            print(f"left out: {error.headline()}")
+            continue
         if document.expectation.objective is not None:
             wanted = document.expectation.optima or 1
             problems.append({"file": str(file), "problem": label(file), "wanted": wanted})

@@ -8,11 +8,11 @@ from importlib import import_module
 from typing import NamedTuple
 
 from benchmarks.harness.jobs import Row
-from benchmarks.harness.suites import SPECS
+from benchmarks.harness.suites import SPECS, read_problem
 from benchmarks.peers.rule import Judge
 from benchmarks.peers.scaled import Answer, Unstatable
 from lspcli.evaluation import Problem, steady_arithmetic
-from lspcli.readers.loader import load, read
+from lspcli.readers.loader import load
 
 
 class Solver(NamedTuple):
@@ -42,7 +42,7 @@ def _warmed(name: str) -> Callable[[Problem, int, float], Callable[[], Answer]]:
 
 
 def attempt(task: Row) -> Row:
-    document = read(task["file"])
+    document = read_problem(task["file"])
     with warnings.catch_warnings(action="ignore"), steady_arithmetic():
         try:
             search = _warmed(task["solver"])(document.problem, task["seed"], task["cap"])

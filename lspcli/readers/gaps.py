@@ -36,7 +36,7 @@ class Gaps:
 
     def _reach(self, start: Entry) -> list[Entry]:
         """An entry, and the definitions that it uses."""
-        entries, seen = [start], set()
+        entries, seen = [start], set[str]()
         for entry in entries:
             heads = {name.partition(".")[0] for name in _names([entry])} & self._definitions.keys()
             entries += [self._definitions[name] for name in sorted(heads - seen)]

@@ -84,7 +84,8 @@ def _without_notes(grid: Grid, first: int, width: int, warnings: list[ProblemErr
         end -= 1
         if grid.lines[end] > grid.lines[end - 1] + 1:
             last = end
-    rows, notes = [], []
+    rows: list[int] = []
+    notes: list[int] = []
     for at in range(first, len(grid.rows)):
         row = grid.rows[at]
         is_note = at >= last or (str(row[0]).startswith("# ") and not any(map(is_reading, row)))

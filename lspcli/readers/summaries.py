@@ -203,9 +203,14 @@ def _sample_deviation(values: Floats) -> float:
 
 
 _USUAL: tuple[Callable[[Floats], float], ...] = (np.sum, np.mean, _sample_deviation, np.std)
-_EVERY = (
+_EVERY: tuple[Callable[[Floats], float], ...] = (
     *_USUAL,
-    *(len, np.min, np.max, np.median, np.ptp, np.var),
+    len,
+    np.min,
+    np.max,
+    np.median,
+    np.ptp,
+    np.var,
     lambda values: _sample_deviation(values) ** 2,
     lambda values: _sample_deviation(values) / np.sqrt(len(values)),
 )

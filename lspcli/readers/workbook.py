@@ -110,7 +110,7 @@ def _excel_sheets(content: bytes, formulas: bool, stale: bool) -> list[_Sheet]:
     def sheets(values: bool) -> list[Any]:
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=values, keep_links=False)
         for each in book.worksheets:
-            each.reset_dimensions()  # type: ignore[attr-defined]  # A wrong size would cut rows off.
+            each.reset_dimensions()  # A wrong size would cut rows off.
         return list(book.worksheets)
 
     def rows(at: int) -> Iterable[Sequence[Any]]:

@@ -4,7 +4,8 @@ description: >-
   34 links in three loops, on level ground. Very few designs are feasible.
 source: >-
   Fujiwara and Khang (1990), Water Resources Research 26(4), 539-549; best known cost under EPANET's
-  constants, $6.081 million, from Reca and Martinez (2006), Water Resources Research 42, W05416
+  constants, $6.081 million, from Reca and Martinez (2006), Water Resources Research 42, W05416 (source
+  recalled)
 
 variables:
   diameter: {choices: [12, 16, 20, 24, 30, 40], size: 34, unit: in}

@@ -1,7 +1,8 @@
 name: ten-bar-truss-geometry
 description: The lightest two-bay cantilever truss under stress limits, stated by its nodes and members.
 source: >-
-  Venkayya (1971), Computers and Structures 1, 265-309; Yassien (1993), problem 10-2-0-40
+  Venkayya (1971), Computers and Structures 1, 265-309; Yassien (1993), problem 10-2-0-40 (journal details
+  recalled)
 
 constants:
   allowable: 25    # ksi, in tension and in compression

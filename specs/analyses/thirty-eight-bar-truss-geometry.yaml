@@ -3,7 +3,8 @@ description: >-
   The lightest ten-bay cantilever truss from five bar sizes whose tip sags by at most 10 mm, stated by
   its nodes and members. Many designs tie for the optimum. Geometry and loads are reconstructed.
 source: >-
-  Templeman (1988), Computers and Structures 30(3), 511-518; Yassien (1993), problem 38-1-0-77
+  Templeman (1988), Computers and Structures 30(3), 511-518; Yassien (1993), problem 38-1-0-77 (journal
+  details recalled)
 
 variables:
   area: {choices: [5000, 10000, 20000, 40000, 75000], size: 38, unit: mm2}

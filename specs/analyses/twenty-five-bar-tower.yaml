@@ -3,8 +3,8 @@ description: >-
   The lightest transmission tower, a space truss of 25 bars in eight groups, under two load cases with
   limits on stress and displacement.
 source: >-
-  Schmit and Farshi (1974), AIAA Journal 12(5), 692-699; best known weight, 545.16 lb, from Lamberti
-  (2008), Computers and Structures 86, 1936-1953
+  Schmit and Farshi (1974), AIAA Journal 12(5), 692-699; best known weight, 545.16 lb, from Lamberti (2008),
+  Computers and Structures 86, 1936-1953 (source recalled)
 
 constants:
   group: [0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 4, 5, 5, 5, 5, 6, 6, 6, 6, 7, 7, 7, 7]

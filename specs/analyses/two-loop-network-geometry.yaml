@@ -3,8 +3,8 @@ description: >-
   The cheapest pipes, one catalogue size per link, that keep 30 m of pressure at every node of a
   two-loop water network, stated by its nodes and links.
 source: >-
-  Alperovits and Shamir (1977), Water Resources Research 13(6), 885-900; single-size form of
-  Yassien (1993), problem 32-1-40-34
+  Alperovits and Shamir (1977), Water Resources Research 13(6), 885-900; single-size form of Yassien (1993),
+  problem 32-1-40-34 (journal details recalled)
 
 constants:
   inches: [1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24]

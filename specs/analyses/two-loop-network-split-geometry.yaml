@@ -3,8 +3,8 @@ description: >-
   The cheapest two-loop water network when each link may be laid in two neighbouring catalogue
   sizes, stated by its nodes and links.
 source: >-
-  Alperovits and Shamir (1977), Water Resources Research 13(6), 885-900; Yassien (1993), problem
-  32-1-40-34
+  Alperovits and Shamir (1977), Water Resources Research 13(6), 885-900; Yassien (1993), problem 32-1-40-34
+  (journal details recalled)
 
 constants:
   inches: [1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24]

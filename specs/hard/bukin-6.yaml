@@ -2,7 +2,7 @@ name: bukin-6
 description: >-
   A square-root fissure along a parabola, whose floor slopes by one part in a hundred.
 source: >-
-  Bukin (1997), function 6
+  Bukin (1997), function 6 (source recalled)
 
 variables:
   x: [-15, -5]

@@ -3,7 +3,7 @@ description: >-
   The lightest car body that passes ten side-impact limits, given as response surfaces. Two
   materials come from a list.
 source: >-
-  Gu et al. (2001), in the eleven-variable form of Gandomi, Yang and Alavi (2011)
+  Gu et al. (2001), in the eleven-variable form of Gandomi, Yang and Alavi (2011) (source recalled)
 
 variables:
   x1: [0.5, 1.5]

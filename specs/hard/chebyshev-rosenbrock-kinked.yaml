@@ -2,7 +2,7 @@ name: chebyshev-rosenbrock-kinked
 description: >-
   A zigzag valley with a sharp floor. It has 16 stationary points, of which only one is a minimum.
 source: >-
-  Nesterov's function, in Gürbüzbalaban and Overton (2012). Bounds added
+  Nesterov's function, in Gürbüzbalaban and Overton (2012). Bounds added (source recalled)
 
 variables:
   x: {bounds: [-2, 2], size: 5}

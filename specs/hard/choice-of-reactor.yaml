@@ -3,8 +3,8 @@ description: >-
   Make 10 units of product in one of two reactors. The one not chosen has its feed and volume forced
   to zero, where its balance is degenerate.
 source: >-
-  Kocis and Grossmann (1989); after problem RC11 of the CEC 2020 real-world suite, Kumar et al.
-  (2020)
+  Kocis and Grossmann (1989); after problem RC11 of the CEC 2020 real-world suite, Kumar et al. (2020)
+  (source recalled)
 
 variables:
   feed: {bounds: [0, 20], size: 2}

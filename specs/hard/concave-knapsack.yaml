@@ -2,7 +2,7 @@ name: concave-knapsack
 description: >-
   A concave quadratic over a box cut by one plane. Almost every vertex is a local minimum.
 source: >-
-  Floudas and Pardalos (1990), problem 2.1; GLOBALLib ex2_1_1
+  Floudas and Pardalos (1990), problem 2.1; GLOBALLib ex2_1_1 (source recalled)
 
 constants:
   c: [42, 44, 45, 47, 47.5]

@@ -2,7 +2,7 @@ name: concave-ten
 description: >-
   A concave quadratic over a box cut by five planes.
 source: >-
-  Floudas and Pardalos (1990), chapter 2; GLOBALLib ex2_1_6
+  Floudas and Pardalos (1990), chapter 2; GLOBALLib ex2_1_6 (source recalled)
 
 constants:
   c: [48, 42, 48, 45, 44, 41, 47, 42, 45, 46]

@@ -2,7 +2,7 @@ name: maxquad
 description: >-
   The largest of five convex quadratics in ten variables. Four of them meet at the optimum.
 source: >-
-  Lemaréchal and Mifflin (1978), MAXQUAD; also in Lukšan and Vlček (2000)
+  Lemaréchal and Mifflin (1978), MAXQUAD; also in Lukšan and Vlček (2000) (source recalled)
 
 variables:
   x: {bounds: [-2, 2], size: 10}

@@ -3,7 +3,7 @@ description: >-
   Five feeds pass through two pools to four products, each with limits on four qualities. Making
   nothing is a broad local optimum.
 source: >-
-  Adhya, Tawarmalani and Sahinidis (1999), example 1, in terms of feed shares
+  Adhya, Tawarmalani and Sahinidis (1999), example 1, in terms of feed shares (source recalled)
 
 constants:
   cost: [7, 3, 2, 10, 5]

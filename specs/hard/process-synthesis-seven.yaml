@@ -2,7 +2,7 @@ name: process-synthesis-seven
 description: >-
   Three flows and four on/off choices, coupled through quadratic limits.
 source: >-
-  Yuan, Zhang, Pibouleau and Domenech (1988); Floudas et al. (1999), chapter 12
+  Yuan, Zhang, Pibouleau and Domenech (1988); Floudas et al. (1999), chapter 12 (source recalled)
 
 variables:
   x: {bounds: [[0, 1.2], [0, 1.8], [0, 2.5]]}

@@ -3,7 +3,7 @@ description: >-
   Share 1263 MW among six generators. Each has two bands of output in which it vibrates and may not
   run. The cost is counted above a budget of 13500.
 source: >-
-  Constructed for this suite, after the six-unit system of Gaing (2003)
+  Constructed for this suite, after the six-unit system of Gaing (2003) (source recalled)
 
 constants:
   a: [0.007, 0.0095, 0.009, 0.009, 0.008, 0.0075]

@@ -3,7 +3,7 @@ description: >-
   The best rational approximation of degree (1, 3) to exp(t) at 21 points, with the error in
   millionths. Poles cross the interval in much of the box.
 source: >-
-  Lukšan and Vlček (2000), problem EXP. Bounds and scale added
+  Lukšan and Vlček (2000), problem EXP. Bounds and scale added (source recalled)
 
 constants:
   t: "[i / 10 - 1 for i in range(21)]"

@@ -3,7 +3,7 @@ description: >-
   The cheapest industrial refrigeration plant. Several variables end on a lower bound close to zero.
   The cost is multiplied by 1000.
 source: >-
-  Problem RC16 of the CEC 2020 real-world suite, Kumar et al. (2020)
+  Problem RC16 of the CEC 2020 real-world suite, Kumar et al. (2020) (source recalled)
 
 variables:
   x1: [0.001, 5]

@@ -3,8 +3,8 @@ description: >-
   Size two stirred reactors for the most intermediate product, in percent. Using either reactor
   alone is a local optimum within 4% of the best.
 source: >-
-  Ryoo and Sahinidis (1995). Problem RC04 of the CEC 2020 real-world suite, Kumar et al. (2020), has
-  A[1] in the rate term of the first balance
+  Ryoo and Sahinidis (1995). Problem RC04 of the CEC 2020 real-world suite, Kumar et al. (2020), has A[1] in
+  the rate term of the first balance (source recalled)
 
 constants:
   k1: 0.09755988

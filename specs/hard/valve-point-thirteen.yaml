@@ -3,7 +3,7 @@ description: >-
   Share 1800 MW among 13 generators whose costs ripple as their steam valves open. Every trough is a
   kink.
 source: >-
-  Sinha, Chakrabarti and Chattopadhyay (2003), the 13-unit system
+  Sinha, Chakrabarti and Chattopadhyay (2003), the 13-unit system (source recalled)
 
 constants:
   low: [0, 0, 0, 60, 60, 60, 60, 60, 60, 40, 40, 55, 55]

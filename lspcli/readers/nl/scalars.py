@@ -50,7 +50,7 @@ class Scalars:
     def linear(self, terms: Sequence[Sequence[float]]) -> int:
         """From pairs of an expression's number and its coefficient."""
         kept = [term for term in terms if term[1]]
-        return self._add(_Scalar("linear", *zip(*kept, strict=True))) if kept else self.constant(0)  # type: ignore[arg-type]
+        return self._add(_Scalar("linear", *zip(*kept, strict=True))) if kept else self.constant(0)
 
     def apply(self, op: str, *args: int) -> int:
         if op == "sum":
@@ -124,7 +124,7 @@ class Nodes:
     def _operand(self, numbers: Ints) -> Node:
         first = numbers.flat[0]
         shared = self._source[first] == 1 and (numbers == first).all()
-        return self.gather(first if shared else numbers)
+        return self.gather(int(first) if shared else numbers)
 
     def gather(self, numbers: Ints | int) -> Node:
         """The scalars that have been built, in the shape of their `numbers`."""

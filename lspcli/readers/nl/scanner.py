@@ -2,7 +2,8 @@
 
 import math
 import struct
-from typing import Protocol
+from collections.abc import Callable
+from typing import Any, Protocol
 
 from lspcli.model.errors import Location, ProblemError
 
@@ -17,7 +18,7 @@ class Scanner(Protocol):
     def letter(self) -> str:
         """Begin a record. The next call to `fields` ends it."""
 
-    def fields(self, kinds: str) -> list: ...  # type: ignore[type-arg]
+    def fields(self, kinds: str) -> list[Any]: ...
 
     def error(self, message: str, fix: str = WRITE_AGAIN) -> ProblemError:
         """An error at the latest record."""
@@ -57,7 +58,7 @@ class Text:
         self._rest, self._begun = text[1:], True
         return text[:1].decode("latin-1")
 
-    def fields(self, kinds: str) -> list:  # type: ignore[type-arg]
+    def fields(self, kinds: str) -> list[Any]:
         words = self.words()
         try:
             if len(words) >= len(kinds):
@@ -77,7 +78,12 @@ def _real(word: bytes) -> float:
     return value
 
 
-_CONVERSIONS = {"i": int, "s": int, "d": _real, "w": lambda word: word.decode("utf-8", "replace")}
+_CONVERSIONS: dict[str, Callable[[bytes], Any]] = {
+    "i": int,
+    "s": int,
+    "d": _real,
+    "w": lambda word: word.decode("utf-8", "replace"),
+}
 _NOUNS = {"i": "a whole number", "s": "a whole number", "d": "a number", "w": "a name"}
 
 
@@ -101,7 +107,7 @@ class Binary:
         self._record = self._position
         return self._take(1).decode("latin-1")
 
-    def fields(self, kinds: str) -> list:  # type: ignore[type-arg]
+    def fields(self, kinds: str) -> list[Any]:
         return [self._field(kind) for kind in kinds]
 
     def _field(self, kind: str) -> float | str:
