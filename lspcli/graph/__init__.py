@@ -6,6 +6,7 @@ from lspcli.graph.derivatives import Derivatives, Linearisation
 from lspcli.graph.factorable import Call, Factorable, factorise
 from lspcli.graph.formulation import Comparison, Formulation
 from lspcli.graph.hessian import Hessian
+from lspcli.graph.incidence import Incidence, incidence, members
 from lspcli.graph.interval_rules import Interval
 from lspcli.graph.intervals import enclose
 from lspcli.graph.nodes import (
@@ -37,6 +38,7 @@ __all__ = [
     "Graph",
     "GraphError",
     "Hessian",
+    "Incidence",
     "Interval",
     "Linearisation",
     "Node",
@@ -51,6 +53,8 @@ __all__ = [
     "factorise",
     "implement",
     "implied",
+    "incidence",
+    "members",
     "operation",
     "recurse",
     "term_sizes",

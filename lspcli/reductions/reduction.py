@@ -1,6 +1,7 @@
 """What a reduction of a whole formulation gives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -20,3 +21,9 @@ class Reduced(NamedTuple):
 
 Reduction = Callable[[Formulation], Reduced | None]
 """Gives `None` if it has nothing to do."""
+
+
+def chained(steps: Sequence[Reduced]) -> Reduced:
+    """Reductions of which each was made from the one before, as one."""
+    back = [step.restore for step in reversed(steps)]
+    return Reduced(steps[-1].formulation, lambda x: reduce(lambda y, restore: restore(y), back, x))
