@@ -98,14 +98,17 @@ def _to_pole(evaluator: Evaluator, x: Floats, cost: float) -> Floats | None:
     near = evaluator(
         np.clip(x * (1 + _NUDGES[:, None, None] * axes), space.least, space.most).reshape(-1, len(x))
     )
-    gains = np.where(near.violation <= 1e-7, cost - near.cost, 0.0).reshape(len(_NUDGES), -1).max(axis=0)
-    if not gains.max() > _STEEP * max(abs(cost), evaluator.judge.cost_terms(x[None])[0]) or cost == 0:
+    changes = np.where(near.violation <= 1e-7, np.abs(cost - near.cost), 0.0)
+    changes = changes.reshape(len(_NUDGES), -1).max(axis=0)
+    if not changes.max() > _STEEP * max(abs(cost), evaluator.judge.cost_terms(x[None])[0]) or cost == 0:
         return None
-    held, start = axes[gains.argmax()], x
+    held = axes[changes.argmax()]
     for _ in range(_MOST_ZOOMS):
         designs, costs = _costs(evaluator, x * (1 + np.append(_ZOOMS, -_ZOOMS)[:, None] * held), held)
         if not costs.min() < cost:
             break
         x, cost = designs[costs.argmin()], costs.min()
-    back = np.where(start[held] > x[held], 1.0, -1.0) * np.abs(np.spacing(x)) * held
-    return _costs(evaluator, x + np.array([2.0**36, 2.0**24, 2.0**12, 0.0, -1.0])[:, None] * back, held)[0]
+    stages = np.array([2.0**36, 2.0**24, 2.0**12, 0.0, -1.0])[:, None] * np.abs(np.spacing(x)) * held
+    designs, costs = _costs(evaluator, np.concatenate([x + stages, x - stages]), held)
+    # The pole is approached from the side on which the cost is lower.
+    return np.split(designs, 2)[int(costs[2] > costs[len(stages) + 2])]

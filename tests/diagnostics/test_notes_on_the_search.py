@@ -75,7 +75,7 @@ def test_a_constraint_that_is_impossible_alone(notes):
 
 
 def test_a_search_cut_short_does_not_blame_the_constraints(notes):
-    message = notes(BOWL + "constraints: [(x - 1)^2 + y^2 <= 1e-6]", max_evals=3)["infeasible"]
+    message = notes(BOWL + "constraints: [(x - y - 1)^2 + (x + y - 1)^2 <= 1e-6]", max_evals=3)["infeasible"]
     assert "cut short" in message
 
 

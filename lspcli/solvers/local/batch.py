@@ -34,6 +34,8 @@ class Batch:
     reviewed: Floats
     """The cost at the last review of progress."""
     active: Floats
+    traces: Mask
+    """The variables on a log scale that are too small for the cost to show whether they have settled."""
 
     def only(self, rows: Mask) -> "Batch":
         return Batch(*(each[rows] for each in vars(self).values()))

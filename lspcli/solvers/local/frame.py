@@ -124,13 +124,12 @@ class Frame:
             jacobian *= np.where(self.log, inputs[:, self.columns], 1.0)[:, None, :]
         return jacobian, at
 
-    def hessian(self, inputs: Floats, at: Linearisation, weights: Floats, jacobian: Floats) -> Floats:
-        """Of the outputs' weighted sum, by the places."""
+    def hessian(self, inputs: Floats, at: Linearisation, weights: Floats) -> Floats:
+        """Of the outputs' weighted sum, by the inputs or, on a log scale, by their relative changes."""
         hessian = self.differential.dense_hessian(at, weights)
         if self._any_log:
             stretch = np.where(self.log, inputs[:, self.columns], 1.0)
             hessian *= stretch[:, :, None] * stretch[:, None, :]
-            np.einsum("bii->bi", hessian)[:] += (weights[:, None, :] @ jacobian)[:, 0] * self.log
         return hessian
 
     def batch(self) -> int:

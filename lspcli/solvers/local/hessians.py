@@ -13,6 +13,7 @@ from lspcli.solvers.local.tuning import (
     POWELL_DAMPING,
     PRODUCTS_PER_ELEMENT,
     SHORT_STEP,
+    TRACE,
     WHOLE_STEP,
 )
 
@@ -48,41 +49,54 @@ def update_hessians(
         _bfgs(batch, (taken.place - batch.place) / scale, change, usable, share >= WHOLE_STEP)
         return
     whole, shortened, short = DAMPING_FACTORS
+    # A step that only the radius cut short is no sign of a poor model.
+    share = share / np.minimum(1.0, batch.radius / np.maximum(frame.length(step.move), 1e-300))
     factor = np.where(share >= WHOLE_STEP, whole, np.where(share > SHORT_STEP, shortened, short))
     batch.damping = np.maximum(batch.damping * np.where(step.restoring, 1.0, factor), 1e-250)
     batch.hessian = batch.damping[:, None, None] * np.eye(frame.size)
     # For least squares the quadratic program adds Gauss and Newton's part, and the rest is left out.
-    if not least_squares and frame.differential.hessian.products + frame.log.any():
-        exact = frame.hessian(batch.inputs, at, weights * ~step.restoring[:, None], jacobian)
-        exact *= scale[:, :, None] * scale[:, None, :]
-        exact[~(np.abs(exact).max(axis=(1, 2)) < HUGE)] = 0.0
-        batch.hessian += _convexified(
-            exact, batch.damping, jacobian[:, layout.rows] * scale[:, None, :], step.active != 0
-        )
+    if least_squares or not frame.differential.hessian.products + frame.log.any():
+        return
+    weights = weights * ~step.restoring[:, None]
+    exact = frame.hessian(batch.inputs, at, weights) * scale[:, :, None] * scale[:, None, :]
+    own = exact.diagonal(0, 1, 2).copy()
+    if frame.log.any():
+        slope = (weights[:, None, :] @ jacobian)[:, 0] * frame.log * scale**2
+        np.einsum("bii->bi", exact)[:] += slope
+        felt = (np.abs(own) + np.abs(slope)) * frame.log
+        batch.traces = frame.log & (own > 0) & (felt < TRACE * felt.max(axis=1, keepdims=True))
+    exact[~(np.abs(exact).max(axis=(1, 2)) < HUGE)] = 0.0
+    rows = jacobian[:, layout.rows] * scale[:, None, :]
+    batch.hessian += _convexified(exact, batch.damping, rows, step.active != 0)
+    if batch.traces.any():
+        # A trace takes Newton's relative step as a step in its logarithm, undamped. For `n * log(n)` that
+        # crosses any number of decades at once (White, Johnson and Dantzig, 1958).
+        batch.hessian *= ~(batch.traces[:, :, None] | batch.traces[:, None, :])
+        np.einsum("bii->bi", batch.hessian)[batch.traces] = own[batch.traces]
 
 
 def _convexified(hessian: Floats, damping: Floats, rows: Floats, active: Mask) -> Floats:
-    """Along the `active` bounds and rows, the Hessian with its negative eigenvalues reversed.
-
-    Across them it only has to be positive. Mending it as a whole would spoil it along them too.
+    """The Hessian if it is convex. Otherwise its negative eigenvalues along the `active` bounds and rows are
+    reversed. Across them it only has to be positive, and mending it as a whole would spoil it along them too.
     """
-    size = hessian.shape[1]
     own = np.abs(hessian).max(axis=2)
     root = np.sqrt(np.maximum(own + damping[:, None], 1e-14 * own.max(axis=1, keepdims=True)))
     outer = root[:, :, None] * root[:, None, :]
-    hessian, across, identity = hessian / outer, 0.0, np.eye(size)
+    scaled, size = hessian / outer, hessian.shape[1]
+    if not len(bent := np.flatnonzero(np.linalg.eigvalsh(scaled)[:, 0] < -1e-15)):
+        return hessian
+    scaled, root, active, across = scaled[bent], root[bent], active[bent], 0.0
     if active.any():
-        rows = rows / root[:, None, :]
-        rows *= (active[:, size:] / np.maximum(np.sqrt(np.einsum("bij,bij->bi", rows, rows)), 1e-280))[
-            :, :, None
-        ]
-        along = 1e-9 * np.linalg.inv(
-            rows.transpose(0, 2, 1) @ rows + identity * (1e-9 + active[:, :size, None])
-        )
+        rows, identity = rows[bent] / root[:, None, :], np.eye(size)
+        norms = np.maximum(np.sqrt(np.einsum("bij,bij->bi", rows, rows)), 1e-280)
+        rows *= (active[:, size:] / norms)[:, :, None]
+        held = rows.transpose(0, 2, 1) @ rows + identity * (1e-9 + active[:, :size, None])
+        along = 1e-9 * np.linalg.inv(held)
         normal = identity - along
-        hessian, across = along @ hessian @ along, normal * (own / root**2)[:, None, :] @ normal
-    values, vectors = np.linalg.eigh(hessian)
-    return (vectors * np.abs(values)[:, None, :] @ vectors.transpose(0, 2, 1) + across) * outer
+        scaled, across = along @ scaled @ along, normal * (own[bent] / root**2)[:, None, :] @ normal
+    values, vectors = np.linalg.eigh(scaled)
+    hessian[bent] = (vectors * np.abs(values)[:, None, :] @ vectors.transpose(0, 2, 1) + across) * outer[bent]
+    return hessian
 
 
 def _bfgs(batch: Batch, move: Floats, change: Floats, rows: Mask, whole_step: Mask) -> None:

@@ -51,7 +51,11 @@ class Taken(NamedTuple):
     share: Floats
 
 
-def search_line(frame: Frame, layout: Layout, batch: Batch, step: Step, merit: Merit, wanted: Mask) -> Taken:
+def search_line(
+    frame: Frame, layout: Layout, batch: Batch, step: Step, merit: Merit, wanted: Mask, idle: Mask
+) -> Taken:
+    """An `idle` point need gain nothing, so long as it loses no more than rounding."""
+    allowed = idle * 100 * frame.noise * np.abs(merit.cost)
     taken = Taken(batch.place.copy(), batch.out.copy(), np.zeros(len(wanted)))
     share = np.minimum(1.0, batch.radius / np.maximum(frame.length(step.move), 1e-300))
     correction = None
@@ -66,7 +70,7 @@ def search_line(frame: Frame, layout: Layout, batch: Batch, step: Step, merit: M
         trial = batch.moved(each, shares[:, None] * move)
         there = frame(frame.inputs(batch.inputs[each], trial))
         rise, predicted = merit(there, each) - merit.now[each], shares * merit.predicted[each]
-        good = rise < -SUFFICIENT * np.maximum(predicted, 0.0)
+        good = rise < allowed[each] - SUFFICIENT * np.maximum(predicted, 0.0)
         pick = np.where(good, rise, np.inf).reshape(len(rows), -1).argmin(axis=1) + np.arange(
             0, len(each), len(ladder)
         )

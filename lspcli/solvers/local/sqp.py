@@ -17,12 +17,14 @@ from lspcli.solvers.local.tuning import (
     ARRIVED,
     FAILED_STEPS,
     FEASIBLE_STEP,
+    IDLE_STEPS,
     LEAST_STEP,
     PATIENT_REVIEWS,
     PRECISION,
     RADIUS_GROWTH,
     RESTORING_WORK,
     REVIEW_EVERY,
+    SETTLED_TRACE,
     STALLED_RESTORATION,
     UNREVIEWED,
 )
@@ -82,9 +84,14 @@ def descend(frame: Frame, outcome: Outcome, effort: Effort, box: tuple[Floats, F
         # Before any step, the Hessian is only a guess, and so is the reduction that it predicts.
         done = done & (batch.age > 0) | (length < LEAST_STEP)
         done = np.where(step.restoring, merit.predicted <= STALLED_RESTORATION * merit.now, done)
-        taken = search_line(frame, layout, batch, step, merit, ~done)
+        idle = np.zeros(len(done), dtype=bool)
+        if batch.traces.any():
+            drift = np.abs(step.move * batch.scale * batch.traces).max(axis=1)
+            idle = done & ~step.restoring & (drift > SETTLED_TRACE)
+            done &= ~idle
+        taken = search_line(frame, layout, batch, step, merit, ~done, idle)
         failed = ~done & (taken.share == 0)
-        batch.strikes += failed + 0.1 * step.restoring
+        batch.strikes += failed + 0.1 * step.restoring + FAILED_STEPS / IDLE_STEPS * idle
         batch.inputs = frame.inputs(batch.inputs, taken.place)
         ended = (
             done
@@ -181,6 +188,7 @@ def _begin(
         strikes=np.zeros(count),
         reviewed=np.full(count, np.inf),
         active=np.zeros((count, frame.size + layout.constraints)),
+        traces=np.zeros((count, frame.size), dtype=bool),
     )
 
 

@@ -32,5 +32,8 @@ LADDERS = ((1.0, 0.4, 0.12, 0.03), (1.0, 0.1, 1e-2, 1e-3, 1e-5))
 DAMPING_FACTORS, WHOLE_STEP, SHORT_STEP = (0.1, 1.0, 4.0), 0.99, 0.3
 # An exact Hessian is used while it takes at most this many multiplications for each of its elements.
 PRODUCTS_PER_ELEMENT = 300
+# A variable on a log scale is a trace if it counts for less than this share of the one that counts most.
+# It has settled once its step is this share of itself, and may take so many steps that gain nothing.
+TRACE, SETTLED_TRACE, IDLE_STEPS = 1e-4, 1e-4, 8
 # Powell's (1978) least share of the expected curvature that a BFGS update may leave.
 POWELL_DAMPING = 0.2

@@ -1,4 +1,4 @@
-"""Ground that is hard to search: narrow fissures, and very little that is feasible."""
+"""What makes a problem hard to search: narrow fissures, and very little that is feasible."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -9,6 +9,7 @@ from lspcli.model.result import Diagnostic
 from lspcli.solvers import Stage
 from lspcli.studies.diagnostics.findings import Findings
 from lspcli.studies.diagnostics.words import listed, number, percent, span
+from lspcli.studies.search_space import searched
 
 # In one basin the set gets shallower with every cut, and the level falls by less each time.
 _SUDDEN = 5
@@ -103,7 +104,10 @@ def _narrow_extent(seen: Findings) -> str:
     space, state = seen.problem.space, seen.state
     if seen.status != "converged" or state.exhaustive or not state.history:
         return ""
-    if state.history[0].feasible_share > 0.5:
+    # The search samples only within the bounds that the constraints imply.
+    inner = searched(seen.problem, seen.options)[0].space
+    sides = np.ptp(space.encode(np.array([inner.least, inner.most])), axis=0)
+    if state.history[0].feasible_share * sides[inner.continuous & ~space.wide].prod() > 0.5:
         return ""
     firsts = np.unique([row.round for row in state.history], return_index=True)[1]
     if max(state.history[i].feasible_share for i in firsts) < _SMALL_SHARE / 3:
