@@ -2,8 +2,9 @@
 
 from lspcli.analyses.analysis import Analysis
 from lspcli.analyses.code import Code, Input
+from lspcli.analyses.epanet import SMOOTH, Epanet, EpanetError, Study
 from lspcli.analyses.friction import DarcyWeisbach, Friction, HazenWilliams
-from lspcli.analyses.loops import find_loops
+from lspcli.analyses.loops import find_loops, supplied
 from lspcli.analyses.ode import Ode
 from lspcli.analyses.peaks import Peaks
 from lspcli.analyses.pipes import Network
@@ -14,11 +15,14 @@ from lspcli.analyses.structures import AXES, Frame, Truss
 __all__ = [
     "AXES",
     "PROBES",
+    "SMOOTH",
     "STOPPED_ANSWERING",
     "Analysis",
     "Code",
     "Course",
     "DarcyWeisbach",
+    "Epanet",
+    "EpanetError",
     "Frame",
     "Friction",
     "HazenWilliams",
@@ -27,7 +31,9 @@ __all__ = [
     "Ode",
     "Peaks",
     "Simulator",
+    "Study",
     "Truss",
     "find_loops",
     "probes_limited",
+    "supplied",
 ]

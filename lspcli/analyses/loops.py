@@ -50,3 +50,11 @@ def find_loops(ends: Ints, junctions: int, reservoirs: int, usable: Mask) -> Loo
     fed_by = (source == np.arange(reservoirs)[:, None]).astype(np.float64)
     drop = fed_by[:, starts] - fed_by[:, finishes]
     return Loops(tree, source[:junctions], paths[:junctions], chords, loops, drop)
+
+
+def supplied(ends: Ints, junctions: int, nodes: int) -> Mask:
+    """The junctions that the links join to any of the nodes that are numbered after them."""
+    reached = np.arange(nodes) >= junctions
+    while (border := reached[ends[:, 0]] != reached[ends[:, 1]]).any():
+        reached[ends[border]] = True
+    return reached[:junctions]

@@ -19,6 +19,8 @@ FILES = SPECS + ([path for path in SHARED if path.read_bytes() not in _COPIED] i
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path and f"{path.parent.name}/{path.stem}")
 def test_the_expected_design_gives_the_expected_objective(path):
+    if b"lspcli[epanet]" in path.read_bytes():
+        pytest.importorskip("epanet.toolkit", reason="the epanet extra is not installed")
     document = read(path, allow_code=True)
     problem, expected = document.problem, document.expectation
     if expected.x is None or expected.objective is None:

@@ -35,7 +35,7 @@ def held_ends(loads: Loads, length: Formula, hinged: Mask) -> EndForces:
     clamped = stacked((lever * after).reduce("sum"), (lever * before).reduce("sum"))
     clamped = (clamped + (loads.across * length / 12.0)[..., None]) * length[:, None]
     # Releasing one end carries half of its moment over to the other.
-    moment = (clamped + clamped[..., ::-1] * (hinged[:, ::-1] / 2)) * (1.0 - hinged)
+    moment = (clamped + clamped[..., ::-1] * np.where(hinged[:, ::-1], 0.5, 0.0)) * np.where(hinged, 0.0, 1.0)
     shear = slope(moment, length) - shared(loads.across, loads.point_across)
     return EndForces(shared(loads.along, loads.point_along), shear, moment)
 

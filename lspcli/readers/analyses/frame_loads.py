@@ -36,8 +36,9 @@ class Loads(NamedTuple):
 def read_loads(scope: Scope, keys: Keys, geometry: Geometry, area: Node, hinges: Mask) -> Loads:
     """`hinges` marks the nodes at which nothing resists a moment."""
     graph, count = scope.graph, len(geometry.ends)
-    cases = [_Case(scope, geometry, hinges) for _ in keys["loads"].items or [None]]
-    for case, entry in zip(cases, keys["loads"].items or [keys["loads"]], strict=True):
+    entries = keys["loads"].items or [keys["loads"]]
+    cases = [_Case(scope, geometry, hinges) for _ in entries]
+    for case, entry in zip(cases, entries, strict=True):
         case.read(entry, keys, area)
 
     def table(lists: list[list[Node]], width: int) -> Formula:

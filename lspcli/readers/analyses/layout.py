@@ -6,7 +6,8 @@ import numpy as np
 
 from lspcli.analyses import DarcyWeisbach, Friction, HazenWilliams
 from lspcli.model.arrays import Ints
-from lspcli.readers.analyses.parts import Keys, Parts, numbered, read_links, required
+from lspcli.readers.analyses.inp_text import Sections, Settings
+from lspcli.readers.analyses.parts import MOST_PARTS, Keys, Parts, numbered, read_links, required
 from lspcli.readers.analyses.units import Units
 from lspcli.readers.entries import Entry
 
@@ -21,7 +22,7 @@ EXAMPLES = {
 
 @dataclass
 class Layout:
-    """`ends` numbers the nodes before the reservoirs."""
+    """`ends` numbers the nodes before the reservoirs, and those before the tanks."""
 
     nodes: Parts
     reservoirs: Parts
@@ -35,10 +36,22 @@ class Layout:
     friction: Friction = field(default_factory=HazenWilliams)
     darcy: DarcyWeisbach = field(default_factory=DarcyWeisbach)
     """The liquid and gravity, should the problem file choose Darcy-Weisbach."""
+    manning: bool = False
+    """Whether losses follow Chezy and Manning, in place of `friction`."""
+    beyond: list[tuple[Entry, str]] = field(default_factory=list)
+    """What only EPANET's toolkit can model, and where it is written. The fields below are for that."""
+    tanks: Parts = field(default_factory=lambda: Parts("tank", "", most=None))
+    pumps: Parts = field(default_factory=lambda: Parts("pump", "", most=None))
+    valves: Parts = field(default_factory=lambda: Parts("valve", "", most=None))
+    other_ends: Ints = field(default_factory=lambda: np.zeros((0, 2), dtype=np.intp))
+    """Of the pumps and then the valves."""
+    sections: Sections = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
 
     @classmethod
-    def empty(cls, whole: str) -> "Layout":
-        return cls(Parts("node", whole), Parts("reservoir", whole), Parts("link", whole))
+    def empty(cls, whole: str, most: int | None = MOST_PARTS) -> "Layout":
+        nodes, reservoirs, links = (Parts(kind, whole, most=most) for kind in ("node", "reservoir", "link"))
+        return cls(nodes, reservoirs, links)
 
 
 def read_layout(keys: Keys, entry: Entry, what: str) -> Layout:

@@ -26,10 +26,11 @@ class Parts:
     names: list[str] = field(default_factory=list)
     places: list[Entry] = field(default_factory=list)
     own: list[Keys] = field(default_factory=list)
+    most: int | None = MOST_PARTS
 
     def add(self, name: str, place: Entry, own: Keys) -> None:
-        if len(self.names) == MOST_PARTS:
-            raise place.error(f"{self.whole} has more than {MOST_PARTS:,} {self.kind}s", "Simplify it.")
+        if len(self.names) == self.most:
+            raise place.error(f"{self.whole} has more than {self.most:,} {self.kind}s", "Simplify it.")
         self.names.append(name)
         self.places.append(place)
         self.own.append(own)
