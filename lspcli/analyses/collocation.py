@@ -10,7 +10,7 @@ from numpy.polynomial import legendre
 from lspcli.model.arrays import Floats
 
 # A step costs NumPy about the same whatever its stages, as they are evaluated together, so it has many.
-STAGES = 9
+STAGES = 13
 
 NODES: Floats = np.append((1 + np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real)[:-1]) / 2, 1.0)
 _FROM_RISES = np.linalg.inv(legendre.legvander(2 * np.append(0.0, NODES) - 1, STAGES))[:, 1:]

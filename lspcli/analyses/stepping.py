@@ -19,14 +19,19 @@ _ROUNDING = 1e-14
 _DIFFERENCE = 1e-7
 # Newton's method stops this far inside the tolerance, which keeps the results smooth in the parameters.
 _SETTLED, _MOST_ITERATIONS = 0.02, 12
-_SAFETY, _LEAST_FACTOR, _MOST_FACTOR, _AFTER_FAILURE = 0.8, 0.1, 6.0, 0.3
+_SAFETY, _LEAST_FACTOR, _MOST_FACTOR, _AFTER_FAILURE = 0.9, 0.1, 20.0, 0.3
+# An error that allows a longer step than this is mostly rounding, and shows no trend.
+_TELLING_FACTOR = 1.5
 # States at rest show no error, but their derivatives by the parameters still need steps.
-_FEWEST_STEPS = 6
-# Beyond this multiple of its size at the start, or with steps this small a share of the time, it blows up.
-_BLOWN_UP, _STALLED = 1e20, 1e-13
+_FEWEST_STEPS = 4
+# A design blows up beyond this multiple of its size at the start, or with steps this small a share of the
+# time; or once it is some way towards both, as it is near a pole.
+_BLOWN_UP, _STALLED, _NEAR_POLE = 1e20, 1e-13, 1e6
 # The pace is first judged after this share of the steps allowed, and again at each doubling. Time that has
 # grown by `_QUICKENING` since the last look is leaving a fast start behind.
 _FIRST_LOOK, _QUICKENING = 1 / 32, 4.0
+# The steps that one kink or sharp front can take, which say nothing of the pace.
+_ONE_TRANSIENT = 60
 
 
 class Rates(Protocol):
@@ -87,10 +92,14 @@ class _Front:
     leg: Ints
     state: Floats
     peak: Floats
-    ceiling: Floats
+    reach: Floats
+    """How large the states would become at their first rates, or 1 if that is more."""
     onward: Floats
     """The coefficients of the guess, in units of `unit` of time."""
     unit: Floats
+    suited: Floats
+    """The length that would have suited the last step taken, or zero if its error did not tell."""
+    failed: Mask
     looked_at: Floats
 
     def keep(self, which: Mask) -> "_Front":
@@ -106,14 +115,15 @@ def integrate(rates: Rates, course: Course, start: Floats, parameters: Floats) -
         Steps(none, none * 1.0, none * 1.0, none, start[:0], np.empty((0, radau.STAGES, start.shape[1])))
     ]
     arrived, attempts = np.zeros(len(start), dtype=bool), np.zeros(len(start), dtype=np.intp)
-    look = first_look = max(int(_FIRST_LOOK * course.most_steps), 1) + len(course.ends)
+    look = first_look = max(int(_FIRST_LOOK * course.most_steps), _ONE_TRANSIENT) + len(course.ends)
     for attempt in range(1, course.most_steps + len(course.ends)):
         if not len(front.design):
             break
         attempts[front.design] = attempt
         taken.append(_advance(rates, course, front))
         done, elapsed = front.leg == len(course.ends), front.time
-        going = (front.length > _STALLED * elapsed) & (np.abs(front.state).max(axis=1) < front.ceiling)
+        grown, pace = np.abs(front.state).max(axis=1) / front.reach, front.length / elapsed
+        going = (pace > _STALLED) & (grown < _BLOWN_UP) & ((grown < _NEAR_POLE) | (pace > 1 / _NEAR_POLE))
         going &= front.length > _STALLED**3 * last
         if attempt == look:
             on_time = elapsed * course.most_steps > last * (attempt - first_look)
@@ -143,9 +153,11 @@ def _set_out(rates: Rates, course: Course, start: Floats, parameters: Floats) ->
         leg=np.zeros(count, dtype=np.intp),
         state=start,
         peak=size,
-        ceiling=_BLOWN_UP * np.maximum(reach, 1.0),
+        reach=np.maximum(reach, 1.0),
         onward=onward,
         unit=np.ones(count),
+        suited=np.zeros(count),
+        failed=np.zeros(count, dtype=bool),
         looked_at=np.zeros(count),
     )
     return front.keep(np.isfinite(reach))
@@ -183,6 +195,13 @@ def _advance(rates: Rates, course: Course, front: _Front) -> Steps:
     step = Steps(front.design, front.time, length, front.leg, front.state, rises)
     closed = good & closing
     following = length * np.where(solved, factor, _AFTER_FAILURE)
+    # Steps that had to shrink will shrink again (Gustafsson's controller), or every other one would fail.
+    shrinking = good & (following < front.suited)
+    trend = np.where(shrinking, np.maximum(following / front.suited, _LEAST_FACTOR), 1.0)
+    front.suited = np.where(good, following * (~closing & (factor < _TELLING_FACTOR)), front.suited)
+    following = following * np.where(closing, 1.0, trend)
+    # The error does not show how near Newton's method is to failing again.
+    following, front.failed = np.where(front.failed, np.minimum(following, length), following), ~solved
     front.length = np.where(closed, np.maximum(following, wanted), following)
     front.time = np.where(closed, end, front.time + good * length)
     front.leg = front.leg + closed
@@ -198,7 +217,8 @@ def _advance(rates: Rates, course: Course, front: _Front) -> Steps:
 def _jacobian(rates: Rates, time: Floats, state: Floats, front: _Front) -> Floats:
     """By differences: it only steers Newton's method, and they cost less than exact derivatives do."""
     size, count = np.maximum(np.abs(state), _FADED * front.peak), state.shape[1]
-    nudge = _DIFFERENCE * np.where(size > 0, size, _DIFFERENCE)
+    # Away from zero, where rates such as sqrt(max(h, 0)) have their kinks.
+    nudge = np.copysign(_DIFFERENCE * np.where(size > 0, size, _DIFFERENCE), state)
     found = rates(time[:, None], state[:, None] + np.eye(count + 1, count) * nudge[:, None], front.parameters)
     jacobian = (found[:, :-1] - found[:, -1:]).mT / nudge[:, None]
     return np.ascontiguousarray(np.where(np.isfinite(jacobian), jacobian, 0.0))

@@ -58,6 +58,11 @@ def test_the_last_time_may_be_a_variable(outputs):
     assert found["y"] == pytest.approx(np.exp(-(1.5**2) / 2) * np.array([1, 2]), rel=1e-8)
 
 
+def test_a_tank_that_runs_dry_stays_empty_within_few_steps(outputs):
+    body = "at: [0.5, 30]\nsteps: 100\nstart: {h: 1}\nrates:\n  h: -v * sqrt(max(h, 0))"
+    assert outputs("ode", body, "h", 2)["h"] == pytest.approx([0.25, 0], abs=1e-9)
+
+
 def test_derivatives_are_those_of_the_closed_form(write):
     text = "variables: {k: [0, 3], c: [0, 3]}\nminimize: a.y\nanalyses:\n"
     text += "  a: {ode: {at: 2, start: {y: c}, rates: {y: -k * y^2}}}"

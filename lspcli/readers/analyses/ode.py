@@ -21,7 +21,7 @@ KEYS = ("time", "from", "at", "start", "let", "rates", "tolerance", "steps")
 SYNONYMS = {"initial": "start", "times": "at", "rtol": "tolerance"}
 _AT, _RATES = "at: [1, 2, 5, 10]", "rates: {A: -k * A}"
 _TOLERANCE, _TIGHTEST, _LOOSEST = 1e-8, 1e-12, 1e-2
-# Enough for some 300 swings of an oscillator.
+# Enough for some 1,000 swings of an oscillator.
 _STEPS = 2000
 
 
