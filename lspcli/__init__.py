@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from lspcli.model.errors import ProblemError
     from lspcli.model.result import Design, Result
     from lspcli.readers import load
-    from lspcli.studies.solve import solve
+    from lspcli.studies import solve
 
 __version__ = "0.2.0"
 __all__ = ["Design", "Problem", "ProblemError", "Result", "load", "solve"]
@@ -29,7 +29,7 @@ _HOMES = {
     "ProblemError": "model.errors",
     "Result": "model.result",
     "load": "readers",
-    "solve": "studies.solve",
+    "solve": "studies",
 }
 
 

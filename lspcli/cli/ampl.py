@@ -20,8 +20,8 @@ _OWN = ("outlev", "wantsol", "workers")
 def answer(arguments: Sequence[str]) -> int:
     """Solve STUB.nl. The outcome goes in STUB.sol, since callers take any exit but 0 for a crash."""
     from lspcli.readers import read
-    from lspcli.studies.solve import study
-    from lspcli.views.solution import solution
+    from lspcli.studies import study
+    from lspcli.views import solution_file
 
     words = [word for word in arguments if word != "-AMPL"]
     if not words:
@@ -38,13 +38,12 @@ def answer(arguments: Sequence[str]) -> int:
         print(warning)
     with chosen_pool(texts.get("workers"), None) as pool:
         result = study(problem, options, pool=pool).result
-    message, text = solution(document.nl, result, options.feasibility)
+    message, text = solution_file(document.nl, result, options.feasibility)
     write_file(stub + ".sol", text)
     if texts.get("outlev", "0") != "0":
-        from lspcli.views.summary import summary
-        from lspcli.views.terminal import render
+        from lspcli.views import render, solve_summary
 
-        message = render(summary(problem, result, options.feasibility))
+        message = render(solve_summary(problem, result, options.feasibility))
     print(message, end="")
     return Exit.OK
 

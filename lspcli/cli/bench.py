@@ -20,7 +20,7 @@ from lspcli.model.options import Rule
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from lspcli.studies.bench import Bench, Case
+    from lspcli.studies import Bench, Case
     from lspcli.workers import Pool
 
 Paths = Annotated[
@@ -107,7 +107,7 @@ def _files_under(folder: Path) -> list[str]:
 
 def _case(file: str, allow_code: bool) -> "Case":
     from lspcli.readers import read
-    from lspcli.studies.bench import Case
+    from lspcli.studies import Case
 
     try:
         document = read(file, allow_code=allow_code)
@@ -125,22 +125,21 @@ def _run(
     *,
     live: bool,
 ) -> "Bench":
-    from lspcli.studies.bench import run_bench
+    from lspcli.studies import run_bench
 
     if not live:
         return run_bench(cases, seeds, flags, pool=pool, required=required)
-    from lspcli.views.live import live_bench
+    from lspcli.views import live_bench
 
     with live_bench(seeds * sum(case.problem is not None for case in cases)) as observe:
         return run_bench(cases, seeds, flags, observe, pool, required)
 
 
 def _report(done: "Bench", destination: Destination, junit: str | None) -> None:
-    from lspcli.views.bench_data import bench_csv, bench_json, bench_junit
-    from lspcli.views.wording import tally
+    from lspcli.views import bench_csv, bench_json, bench_junit, tally
 
     def table() -> "RenderableType":
-        from lspcli.views.bench import bench_summary
+        from lspcli.views import bench_summary
 
         return bench_summary(done)
 

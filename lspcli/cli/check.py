@@ -36,7 +36,7 @@ def check(
     Example: lsp check basin.yaml --at length=1250 --at width=900
     """
     from lspcli.readers import read
-    from lspcli.views.data import check_json
+    from lspcli.views import check_json
 
     destination = Destination.choose(format, output, quiet, formats=("table", "json"))
     document = read(file, set=assignments("--set", set), allow_code=allow_code)
@@ -47,12 +47,12 @@ def check(
         destination.note(warning)
     trial = None
     if at:
-        from lspcli.studies.trial import try_design
+        from lspcli.studies import try_design
 
         trial = try_design(problem, document.design(assignments("--at", at)), feasibility)
 
     def table() -> "RenderableType":
-        from lspcli.views.check import outline, trial_summary
+        from lspcli.views import outline, trial_summary
 
         return trial_summary(problem, trial, feasibility) if trial else outline(problem)
 

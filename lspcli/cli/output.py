@@ -86,7 +86,7 @@ class Destination:
     def _print(format: str, table: TableView, data: DataViews) -> None:
         with reporting("standard output"):
             if format == "table":
-                from lspcli.views.terminal import render
+                from lspcli.views import render
 
                 sys.stdout.write(render(table(), sys.stdout, styled=is_watched(sys.stdout)))
             elif sys.stdout.isatty():
@@ -98,6 +98,6 @@ class Destination:
 
 
 def _plain(table: TableView) -> str:
-    from lspcli.views.terminal import render
+    from lspcli.views import render
 
     return render(table())

@@ -32,7 +32,7 @@ def report(
 
     Example: lsp report basin.run -o basin.html
     """
-    from lspcli.views.report import report_html
+    from lspcli.views import report_html
 
     problem, options, result = open_run(run, allow_code=allow_code)
     check_outputs([named_file("the report", output)], [run, *problem.inputs])

@@ -29,7 +29,7 @@ def requirement(text: str | None) -> str | None:
 
 def enforce(required: str | None, code: Exit, runs: Sequence[tuple[str, str | None]]) -> Exit:
     """The exit code, given the name and the assurance of each run. Only success is ever changed."""
-    from lspcli.studies.verdict import shortfall
+    from lspcli.studies import shortfall
 
     short = [f"{name}: {why}" for name, assurance in runs if (why := shortfall(assurance, required))]
     if code != Exit.OK or not short:

@@ -31,14 +31,12 @@ def named_file(flag: str, path: str | None) -> str | None:
 def deliver_result(
     problem: "Problem", result: "Result", feasibility: float, destination: Destination
 ) -> None:
-    from lspcli.views.claims import is_settled, outcome
-    from lspcli.views.data import acceptance_csv, json_text
-    from lspcli.views.workbook import result_workbook
+    from lspcli.views import acceptance_csv, is_settled, json_text, outcome, result_workbook
 
     def table() -> "RenderableType":
-        from lspcli.views.summary import summary
+        from lspcli.views import solve_summary
 
-        return summary(problem, result, feasibility)
+        return solve_summary(problem, result, feasibility)
 
     data: DataViews = {
         "json": lambda: json_text(result),

@@ -17,8 +17,7 @@ if TYPE_CHECKING:
     from lspcli.model.result import Result
     from lspcli.readers import Document
     from lspcli.runs import Origin, SavedRun
-    from lspcli.studies.resume import Plan
-    from lspcli.studies.search import Checkpoint
+    from lspcli.studies import Checkpoint, Plan
 
 _SECONDS_BETWEEN_SAVES = 3.0
 # A slow disk or a large run may take at most one part in this many of the search's time.

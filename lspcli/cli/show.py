@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from lspcli.evaluation import Problem
     from lspcli.runs import SavedRun
-    from lspcli.studies.review import Stage
+    from lspcli.studies import Stage
 
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A file from --save.", show_default=False)]
 IterationNumber = Annotated[
@@ -51,7 +51,7 @@ def show(
 
     Example: lsp show basin.run --within 2% -o designs.csv
     """
-    from lspcli.studies.review import at_margin, clusters, search_cluster, stage
+    from lspcli.studies import at_margin, clusters, search_cluster, stage
 
     destination = Destination.choose(format, output, quiet, WITH_WORKBOOK)
     number = None if cluster is None else accept("--cluster", cluster, _COUNT)
@@ -81,11 +81,10 @@ def show(
 
 
 def _deliver_stage(problem: "Problem", saved: "SavedRun", stage: "Stage", destination: Destination) -> None:
-    from lspcli.views.data import stage_csv, stage_json
-    from lspcli.views.workbook import designs_workbook
+    from lspcli.views import designs_workbook, stage_csv, stage_json
 
     def table() -> "RenderableType":
-        from lspcli.views.stage import stage_summary
+        from lspcli.views import stage_summary
 
         return stage_summary(problem, stage, saved.result.iterations)
 

@@ -30,8 +30,7 @@ from lspcli.model.errors import ProblemError
 
 if TYPE_CHECKING:
     from lspcli.evaluation import Problem
-    from lspcli.studies.resume import Plan
-    from lspcli.studies.search import Observer
+    from lspcli.studies import Observer, Plan
 
 _RUNS_PANEL = "Saved runs"
 
@@ -88,7 +87,7 @@ def solve(
 
     Example: lsp solve basin.yaml --set depth=6 --within 1% -o result.json
     """
-    from lspcli.studies.solve import study
+    from lspcli.studies import study
 
     destination, pair = Destination.choose(format, output, quiet, WITH_WORKBOOK), _pair(watch_pair)
     required = requirement(require)
@@ -120,7 +119,7 @@ def solve(
             f"Saved {save}" + f". To go on: lsp solve --resume {save} --save {save}" * bool(ending.stopped)
         )
     if report:
-        from lspcli.views.report import report_html
+        from lspcli.views import report_html
 
         write_file(report, report_html(problem, result, options.feasibility))
         destination.note(f"Wrote {report}")
@@ -132,7 +131,7 @@ def _plan(
 ) -> "Plan":
     from lspcli.readers import read
     from lspcli.runs import Origin
-    from lspcli.studies.resume import Plan, resumed
+    from lspcli.studies import Plan, resumed
 
     saved = None if resume is None else read_run(resume)
     if saved:
@@ -168,9 +167,9 @@ def _progress(
             destination.note("--watch draws only on a terminal.")
         return nullcontext()
     if watch or pair:
-        from lspcli.views.watch import watch_iterations
+        from lspcli.views import watch_iterations
 
         return watch_iterations(problem, pair)
-    from lspcli.views.live import live_iterations
+    from lspcli.views import live_iterations
 
     return live_iterations(problem.name)

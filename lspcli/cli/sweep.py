@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
     from lspcli.evaluation import Problem
     from lspcli.readers import Document
-    from lspcli.studies.sweep import Sweep
+    from lspcli.studies import Sweep
 
 Vary = Annotated[
     list[str],
@@ -68,7 +68,7 @@ def sweep(
 
     Example: lsp sweep basin.yaml --vary flow=10:60:11 -o flow.csv
     """
-    from lspcli.studies.sweep import run_sweep
+    from lspcli.studies import run_sweep
 
     destination, settings = (
         Destination.choose(format, output, quiet, WITH_WORKBOOK),
@@ -92,7 +92,7 @@ def sweep(
         done = run_sweep(axes, problems, options, pool, observe)
     _deliver(problems[0], done, destination)
     if report and done.steps:
-        from lspcli.views.report import sweep_html
+        from lspcli.views import sweep_html
 
         write_file(report, sweep_html(problems[0], done))
         destination.note(f"Wrote {report}")
@@ -131,16 +131,16 @@ def _progress(
 ) -> AbstractContextManager[Callable[[Any], None]]:
     if not destination.shows_progress:
         return nullcontext(lambda _: None)
-    from lspcli.views.live import live_count
+    from lspcli.views import live_count
 
     return live_count(steps, f"Varying {name}")
 
 
 def _deliver(problem: "Problem", done: "Sweep", destination: Destination) -> None:
-    from lspcli.views.sweep_data import sweep_csv, sweep_json, sweep_workbook
+    from lspcli.views import sweep_csv, sweep_json, sweep_workbook
 
     def table() -> "RenderableType":
-        from lspcli.views.sweep import sweep_summary
+        from lspcli.views import sweep_summary
 
         return sweep_summary(problem, done)
 

@@ -61,7 +61,7 @@ class Bench:
         return not self.interrupted and all(score.passed for score in self.scores)
 
 
-Observer = Callable[[Case, Verdict | None], None]
+BenchObserver = Callable[[Case, Verdict | None], None]
 """Called with `None` as a run begins, and with its verdict as it ends."""
 
 
@@ -69,7 +69,7 @@ def run_bench(
     cases: Sequence[Case],
     runs: int,
     flags: Mapping[str, Any],
-    observe: Observer = lambda *_: None,
+    observe: BenchObserver = lambda *_: None,
     pool: Pool | None = None,
     required: str | None = None,
 ) -> Bench:

@@ -5,7 +5,7 @@ from statistics import median
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from lspcli.studies.bench import Bench, Score
+from lspcli.studies import Bench, Score
 from lspcli.views.numbers import duration, number
 from lspcli.views.terminal import aside, bullet, figures, sections, table, text, words
 from lspcli.views.wording import tally

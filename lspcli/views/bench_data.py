@@ -7,8 +7,7 @@ from xml.etree import ElementTree
 
 from lspcli.model.errors import printable
 from lspcli.model.result import plain
-from lspcli.studies.bench import Bench, Score
-from lspcli.studies.verdict import Verdict
+from lspcli.studies import Bench, Score, Verdict
 from lspcli.views.data import csv_text, json_text
 
 _RUN_KEYS = [part.name for part in fields(Verdict)]

@@ -13,7 +13,7 @@ from lspcli.views.numbers import counted, number
 from lspcli.views.terminal import figures, rest, sections, table, text, title, words
 
 if TYPE_CHECKING:
-    from lspcli.studies.trial import Trial
+    from lspcli.studies import Trial
 
 _MOST_VALUES = 6
 

@@ -1,7 +1,7 @@
 """What a run claims, and on what grounds: the same sentences in a table, a log and a report."""
 
 from lspcli.model.result import Proof, Result
-from lspcli.studies.trial import is_feasible
+from lspcli.studies import is_feasible
 from lspcli.views.families import one_of_each
 from lspcli.views.numbers import counted, number
 

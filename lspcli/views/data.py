@@ -16,8 +16,7 @@ from lspcli.model.variables import Space, Variable
 from lspcli.views.extents import bounds_of
 
 if TYPE_CHECKING:
-    from lspcli.studies.review import Stage
-    from lspcli.studies.trial import Trial
+    from lspcli.studies import Stage, Trial
 
 # `json` escapes only the controls below a space; terminals obey these too, and UTF-8 has no surrogates.
 _UNSAFE = re.compile("[\x7f-\x9f\ud800-\udfff]")

@@ -9,7 +9,7 @@ import numpy as np
 
 from lspcli.model.arrays import Floats
 from lspcli.model.variables import Space, Variable
-from lspcli.studies.describe import range_ends
+from lspcli.studies import range_ends
 
 # The share of a bar that is left beyond the data at an open end, so that no design seems to be on a bound.
 _ROOM = 0.25

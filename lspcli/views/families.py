@@ -7,7 +7,7 @@ import numpy as np
 
 from lspcli.model.result import Design, Result
 from lspcli.model.variables import Space
-from lspcli.studies.describe import ranges, rows_of
+from lspcli.studies import ranges, rows_of
 
 
 def one_of_each(designs: Sequence[Design]) -> list[Design]:

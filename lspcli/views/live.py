@@ -17,8 +17,7 @@ from lspcli.views.terminal import aside, console_for, figures, table, text
 from lspcli.views.wording import percent
 
 if TYPE_CHECKING:
-    from lspcli.studies.bench import Case, Observer
-    from lspcli.studies.verdict import Verdict
+    from lspcli.studies import BenchObserver, Case, Verdict
 
 _ROWS = 8
 _FRAMES_PER_SECOND = 5
@@ -87,7 +86,7 @@ def live_count(total: int, what: str) -> Iterator[Callable[[object], None]]:
 
 
 @contextmanager
-def live_bench(total: int) -> Iterator["Observer"]:
+def live_bench(total: int) -> Iterator["BenchObserver"]:
     """A bar of the runs, which leaves nothing behind."""
     progress = _bar()
     task = progress.add_task("", total=total, missed="")

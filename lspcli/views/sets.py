@@ -12,7 +12,7 @@ from rich.text import Text
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.result import Design, Piece
 from lspcli.model.variables import Space
-from lspcli.studies.describe import rows_of
+from lspcli.studies import rows_of
 from lspcli.views.designs import shown_columns, units
 from lspcli.views.extents import Scale, bound_pairs, range_box, range_pairs
 from lspcli.views.numbers import extent, number

@@ -3,7 +3,7 @@
 from lspcli import __version__
 from lspcli.model.result import Result
 from lspcli.readers import NlModel
-from lspcli.studies.duals import duals
+from lspcli.studies import duals
 from lspcli.views.claims import found_feasible, headline
 from lspcli.views.data import flat
 
@@ -24,7 +24,7 @@ def solve_code(result: Result, feasibility: float) -> int:
     )
 
 
-def solution(model: NlModel, result: Result, feasibility: float) -> tuple[str, str]:
+def solution_file(model: NlModel, result: Result, feasibility: float) -> tuple[str, str]:
     """The message for the user, and the whole file."""
     header = model.header
     lines = [f"lsp {__version__}: {headline(result, feasibility)}"]

@@ -3,7 +3,7 @@
 from rich.console import Group, RenderableType
 
 from lspcli.evaluation import Problem
-from lspcli.studies.review import Stage
+from lspcli.studies import Stage
 from lspcli.views.numbers import counted, number
 from lspcli.views.sets import RangeBars, most_different, parts_table
 from lspcli.views.terminal import aside, heading, sections, text, title

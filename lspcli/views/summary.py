@@ -17,7 +17,7 @@ from lspcli.views.wording import effort, notes
 _BAD_NEWS = ("infeasible", "unbounded", "failed")
 
 
-def summary(problem: Problem, result: Result, feasibility: float) -> RenderableType:
+def solve_summary(problem: Problem, result: Result, feasibility: float) -> RenderableType:
     colour = "green" if is_settled(result) else "red" if result.status in _BAD_NEWS else "yellow"
     tied = len(one_of_each(result.optima)) > 1 and result.status != "unbounded"
     return sections(

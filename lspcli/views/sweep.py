@@ -8,7 +8,7 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderR
 from rich.text import Text
 
 from lspcli.evaluation import Problem
-from lspcli.studies.sweep import Step, Sweep
+from lspcli.studies import Step, Sweep
 from lspcli.views.numbers import aligned, counted, duration, number
 from lspcli.views.sweep_data import design_columns, objectives, remark
 from lspcli.views.terminal import GAP, aside, figures, heading, rest, sections, table, text, title

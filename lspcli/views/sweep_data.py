@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from lspcli.studies.sweep import Step, Sweep
+from lspcli.studies import Step, Sweep
 from lspcli.views.claims import is_settled
 from lspcli.views.data import csv_text, flat, json_text
 from lspcli.views.workbook import Heading, workbook

@@ -7,7 +7,7 @@ from lspcli.views.claims import is_settled
 from lspcli.views.numbers import counted, duration
 
 if TYPE_CHECKING:
-    from lspcli.studies.bench import Bench
+    from lspcli.studies import Bench
 
 
 def notes(result: Result) -> list[str]:

@@ -14,7 +14,7 @@ from lspcli.views.report.columns import numeric, titles
 from lspcli.views.report.page import page
 
 if TYPE_CHECKING:
-    from lspcli.studies.sweep import Step, Sweep
+    from lspcli.studies import Step, Sweep
 
 _MOST_VARIABLES = 100
 _PLOTTED = 6
