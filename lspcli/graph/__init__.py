@@ -2,11 +2,11 @@
 
 from lspcli.graph.arrays import REDUCTIONS, implement
 from lspcli.graph.bounds import implied, with_scales
+from lspcli.graph.dependencies import Incidence, incidence, members
 from lspcli.graph.derivatives import Derivatives, Linearisation
 from lspcli.graph.factorable import Call, Factorable, factorise
 from lspcli.graph.formulation import Comparison, Formulation
 from lspcli.graph.hessian import Hessian
-from lspcli.graph.incidence import Incidence, incidence, members
 from lspcli.graph.interval_rules import Interval
 from lspcli.graph.intervals import enclose
 from lspcli.graph.nodes import (

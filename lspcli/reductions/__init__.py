@@ -1,9 +1,9 @@
 """Rewritings of a problem, each with a way back to the designs of the one that it was given."""
 
 from lspcli.reductions.elimination import eliminate_variables
-from lspcli.reductions.presolve import presolve
+from lspcli.reductions.presolve import presolved
 from lspcli.reductions.pushing import pushing_form
 from lspcli.reductions.smooth import SmoothForm, smooth_form
 from lspcli.reductions.tightening import boxed
 
-__all__ = ["SmoothForm", "boxed", "eliminate_variables", "presolve", "pushing_form", "smooth_form"]
+__all__ = ["SmoothForm", "boxed", "eliminate_variables", "presolved", "pushing_form", "smooth_form"]

@@ -19,7 +19,7 @@ PRESOLVE: tuple[Reduction, ...] = (
 )
 
 
-def presolve(formulation: Formulation, reductions: Sequence[Reduction] | None = None) -> Reduced:
+def presolved(formulation: Formulation, reductions: Sequence[Reduction] | None = None) -> Reduced:
     """A model that intervals show to be infeasible is left alone, so that all its rows share the breach."""
     steps, found = [Reduced(formulation)], implied(formulation)
     for reduction in () if found and found.empty else PRESOLVE if reductions is None else reductions:

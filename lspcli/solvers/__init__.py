@@ -8,6 +8,7 @@ from lspcli.solvers.classic.relaxation import penalised
 from lspcli.solvers.discrete.enumeration import enumerate_all, is_small
 from lspcli.solvers.discrete.neighbours import Neighbourhood
 from lspcli.solvers.evaluator import Evaluator, Record
+from lspcli.solvers.last_design import salvage
 from lspcli.solvers.local.frame import Frame
 from lspcli.solvers.local.refine import in_pieces, refine, usual_effort
 from lspcli.solvers.local.repair import repair
@@ -17,7 +18,6 @@ from lspcli.solvers.methods import choose_method
 from lspcli.solvers.optima.archive import admit
 from lspcli.solvers.optima.local_optima import note_others
 from lspcli.solvers.points import Points, distances, first_rows, row_keys, unseen
-from lspcli.solvers.salvage import salvage
 from lspcli.solvers.state import State
 
 __all__ = [

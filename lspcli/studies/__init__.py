@@ -2,7 +2,7 @@
 
 from lspcli.studies.bench import Bench, BenchObserver, Case, Score, run_bench
 from lspcli.studies.describe import range_ends, ranges, rows_of
-from lspcli.studies.duals import duals
+from lspcli.studies.dual_values import duals
 from lspcli.studies.resume import Plan, resumed
 from lspcli.studies.review import Stage, at_margin, clusters, search_cluster, stage
 from lspcli.studies.search import Checkpoint, Observer

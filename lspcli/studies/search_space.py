@@ -8,7 +8,7 @@ import numpy as np
 from lspcli.evaluation import Model, Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
-from lspcli.reductions import boxed, presolve
+from lspcli.reductions import boxed, presolved
 
 
 def searched(problem: Problem, options: Options) -> tuple[Problem, Callable[[Floats], Floats]]:
@@ -24,5 +24,5 @@ def searched(problem: Problem, options: Options) -> tuple[Problem, Callable[[Flo
 
 
 def _presolved(model: Model, method: str) -> tuple[Model, Callable[[Floats], Floats]]:
-    formulation, restore = presolve(model.formulation) if method == "auto" else boxed(model.formulation)
+    formulation, restore = presolved(model.formulation) if method == "auto" else boxed(model.formulation)
     return model if formulation is model.formulation else Model(formulation, model.probed), restore

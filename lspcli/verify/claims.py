@@ -11,9 +11,9 @@ from lspcli.graph import implied
 from lspcli.model.arrays import Floats
 from lspcli.model.result import Assurance, Status
 from lspcli.model.stops import Limit
-from lspcli.verify.divergence import divergence
 from lspcli.verify.feasibility import Judge
 from lspcli.verify.optimality import improvable
+from lspcli.verify.unbounded import divergence
 
 GAP = 1e-6
 # So that an optimum of zero can be proved: a difference under this share of the cost's size is no gap.

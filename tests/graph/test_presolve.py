@@ -7,7 +7,7 @@ from pytest import approx
 
 import lspcli
 from lspcli.evaluation import Model
-from lspcli.reductions import eliminate_variables, presolve
+from lspcli.reductions import eliminate_variables, presolved
 from lspcli.reductions.bound_rows import absorb_bound_rows
 from lspcli.reductions.fixed_variables import substitute_fixed
 from lspcli.reductions.repeated_rows import drop_repeated_rows
@@ -135,7 +135,7 @@ def test_the_result_is_that_of_the_model_as_written(stated):
         maximize: area
         constraints: {area_is: area == k * x * y, narrow: 2 * x <= 2, fence: x + y <= 4, again: x + y <= 5}
     """)
-    assert len(presolve(problem.model.formulation).formulation.equality) == 1
+    assert len(presolved(problem.model.formulation).formulation.equality) == 1
     result = lspcli.solve(problem)
     assert (result.status, result.best.x) == ("converged", approx({"x": 1, "y": 3, "k": 2, "area": 6}))
     prices = {row.name: abs(row.shadow_price or 0) for row in result.constraints}
