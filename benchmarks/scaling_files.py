@@ -37,6 +37,32 @@ def fit(rows: int) -> Files:
     return {"p.yaml": problem, "d.csv": table}
 
 
+def transport(size: int) -> Files:
+    plants, towns = ([f"{kind}{k}" for k in range(size)] for kind in "PT")
+
+    def by_label(labels: list[str], first: int) -> str:
+        return "{" + ", ".join(f"{label}: {first + 37 * k * first % 101}" for k, label in enumerate(labels)) + "}"
+
+    km = "".join(f"    {plant}: {by_label(towns, k + 1)}\n" for k, plant in enumerate(plants))
+    problem = f"""
+sets:
+  plants: [{", ".join(plants)}]
+  towns: [{", ".join(towns)}]
+constants:
+  supply: {by_label(plants, 300)}
+  need: {by_label(towns, 200)}
+  km:
+{km}
+variables:
+  ship: {{over: [plants, towns], bounds: [0, inf]}}
+minimize: sum(km[p, t] * ship[p, t] for p in plants for t in towns)
+constraints:
+  stock: sum(ship[p, t] for t in towns) <= supply[p] for p in plants
+  demand: sum(ship[p, t] for p in plants) >= need[t] for t in towns
+"""
+    return {"p.yaml": problem}
+
+
 def past_limits() -> dict[str, Files]:
     aliases = "".join(f"  a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 10)}]\n" for n in range(9))
     texts = {
@@ -84,7 +110,7 @@ def report(name: str, files: Files) -> None:
 
 def main() -> None:
     print(f"| Case | Load, s | {BATCH} designs, ms | Memory, MB |\n| --- | --- | --- | --- |")
-    cases = ((long_sum, 1500, "terms"), (named_variables, 500, "variables"), (fit, 100_000, "rows"))
+    cases = ((long_sum, 1500, "terms"), (named_variables, 500, "variables"), (fit, 100_000, "rows"), (transport, 100, "plants and as many towns"))
     for write, size, unit in cases:
         for count in (size // 10, size):
             report(f"{count:,} {unit}", write(count))

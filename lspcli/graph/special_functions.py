@@ -14,6 +14,10 @@ BRANCH_POINT = -math.exp(-1)
 _LEAST_GAMMA_AT = 1.4616321449683623
 # This many widths out, the Voigt profile's recurrence loses digits and its series is good to rounding.
 _VOIGT_FAR, _VOIGT_TERMS = 12.0, 16
+# A Bessel function's slopes by its order have no closed form, so they are central differences of sixth order.
+_ORDER_STEP = 0.005
+_FIRST = (-1 / 60, 3 / 20, -3 / 4, 0, 3 / 4, -3 / 20, 1 / 60)
+_SECOND = (1 / 90, -3 / 20, 3 / 2, -49 / 18, 3 / 2, -3 / 20, 1 / 90)
 
 
 def special(name: str) -> Callable[..., Any]:
@@ -44,12 +48,22 @@ def gamma_shape(x: Interval) -> Shape:
     return Shape(1 * (x.low >= 0), (np.where(x.low >= _LEAST_GAMMA_AT, 1, -1 * falls),))
 
 
-def bessel_slope(n: Floats, x: Floats) -> Any:
+def _bessel_by_x(n: Floats, x: Floats) -> Any:
     return (special("jv")(n - 1, x) - special("jv")(n + 1, x)) / 2
 
 
-def bessel_second(n: Floats, x: Floats, y: Floats) -> Any:
-    return (special("jv")(n - 2, x) - 2 * y + special("jv")(n + 2, x)) / 4
+def _by_order(function: Callable[..., Any], n: Floats, x: Floats, weights: tuple[float, ...]) -> Any:
+    steps = (np.arange(7) - 3) * _ORDER_STEP
+    return sum(w * function(n + step, x) for step, w in zip(steps, weights, strict=True) if w) / _ORDER_STEP
+
+
+def bessel_slopes(n: Floats, x: Floats, y: Floats) -> tuple[Any, ...]:
+    return _by_order(special("jv"), n, x, _FIRST), _bessel_by_x(n, x)
+
+
+def bessel_seconds(n: Floats, x: Floats, y: Floats) -> tuple[Any, ...]:
+    by_x = (special("jv")(n - 2, x) - 2 * y + special("jv")(n + 2, x)) / 4
+    return _by_order(special("jv"), n, x, _SECOND) / _ORDER_STEP, _by_order(_bessel_by_x, n, x, _FIRST), by_x
 
 
 def bessel_interval(n: Interval, x: Interval) -> Interval:

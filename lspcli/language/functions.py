@@ -269,13 +269,6 @@ def _norminv(algebra: Algebra, p: Value, mean: Value | None = None, sd: Value | 
     return algebra.apply("+", x, mean) if mean else x
 
 
-def _bessel(algebra: Algebra, order: Value, x: Value) -> Value:
-    if not order.real().constant:
-        fix = "Write besselj(n, x), with the order first. A spreadsheet takes it second."
-        raise GraphError("the order of besselj() cannot depend on a variable", fix)
-    return algebra.apply("besselj", order, x)
-
-
 def lambert(algebra: Algebra, x: Value, exponent: Value | None = None) -> Value:
     """W(x * exp(exponent)). Factors exp(z) of `x` join the exponent, where they cannot overflow."""
     factor, found = _without_exponentials(algebra.graph, x.real())
@@ -355,7 +348,6 @@ FUNCTIONS: dict[str, Builtin] = {
     "degrees": _scaled(180 / math.pi),
     "normcdf": Builtin(_normcdf, "x, mean, sd", 1, 3, True),
     "norminv": Builtin(_norminv, "p, mean, sd", 1, 3, True),
-    "besselj": Builtin(_bessel, "n, x", 2, 2, True),
     "lambertw": Builtin(lambert, "x", elementwise=True),
     "real": Builtin(_real, "z", elementwise=True),
     "imag": Builtin(_imag, "z", elementwise=True),

@@ -149,7 +149,10 @@ class _Splitter:
                 if loop
                 else builder.full(tree)
             )
-            value.real()
+            if value.imag:
+                fix = "For a == b, write real(a) == real(b) and imag(a) == imag(b). For a size, use abs(a)."
+                raise GraphError("a complex value is compared", fix)
+            value.numeric()
         except GraphError as error:
             raise tree.error(*error.args) from None
         return value

@@ -111,7 +111,7 @@ def owner(sets: Sequence[Set], entry: Entry, what: str) -> Set:
     best = max(sets, key=fit, default=None)
     if best is None or not fit(best)[0]:
         listed = shorten(", ".join(words), 40) or "Leeds, York"
-        fix = f"List them under 'sets', as in: sets: {{places: [{listed}]}}"
+        fix = f"For values by label, add a set: sets: {{places: [{listed}]}}. If not, check the indents."
         raise entry.error(f"the keys of {what} are the labels of no set", fix)
     return best
 

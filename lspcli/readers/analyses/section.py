@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from lspcli.graph import Node
-from lspcli.language import Record
+from lspcli.language import Record, Value
 from lspcli.model.errors import ProblemError, suggest
 from lspcli.model.labels import Layout, Set
 from lspcli.model.variables import Space
@@ -24,17 +24,17 @@ KINDS = (*_BUILT_IN, "python", "command")
 _EXAMPLE = 'sim: {python: "model.py:run", inputs: [x]}'
 
 
-Fields = Mapping[str, Node | Callable[[], Node]]
+Fields = Mapping[str, Node | Callable[[], Node | Value]]
 
 
-class _Outputs(Mapping[str, Callable[[], Node]]):
+class _Outputs(Mapping[str, Callable[[], Value]]):
     """One analysis, as the fields of a record."""
 
     def __init__(self, scope: Scope, key: Entry, read: Callable[[], Fields]) -> None:
         self._scope, self._key, self._read = scope, key, read
         self._outcome: Fields | Exception | None = None
         self.name = str(key.text).strip()
-        self.used: dict[str, Node] = {}
+        self.used: dict[str, Value] = {}
 
     def build(self) -> Fields:
         if self._outcome is None:
@@ -55,9 +55,14 @@ class _Outputs(Mapping[str, Callable[[], Node]]):
             raise self._outcome
         return self._outcome
 
-    def __getitem__(self, field: str) -> Callable[[], Node]:
+    def __getitem__(self, field: str) -> Callable[[], Value]:
         found = self.build()[field]
-        return lambda: self.used.setdefault(field, found if isinstance(found, Node) else found())
+
+        def use() -> Value:
+            value = found if isinstance(found, Node) else found()
+            return self.used.setdefault(field, Value(value) if isinstance(value, Node) else value)
+
+        return use
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.build())
@@ -113,9 +118,9 @@ class Analyses:
     def used(self) -> Iterator[tuple[Layout, Node]]:
         """The outputs that expressions use."""
         for outputs in self._declared:
-            for field, node in outputs.used.items():
-                axes = (self._times.get(outputs.name), *(None,) * len(node.shape))[: len(node.shape)]
-                yield Layout(f"{outputs.name}.{field}", node.shape, axes), node
+            for field, value in outputs.used.items():
+                times = (self._times.get(outputs.name), *value.sets[1:])[: len(value.shape)]
+                yield Layout(f"{outputs.name}.{field}", value.shape, value.axes or times), value.node
 
     def finish(self) -> list[str]:
         """Check the analyses that nothing uses, and give the paths of the files that were read."""

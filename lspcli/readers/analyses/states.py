@@ -1,12 +1,11 @@
 """What recurrences and differential equations share in a file: states, and the rule that changes them."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 
 import numpy as np
 
 from lspcli.graph import Node, describe
-from lspcli.language import Tree, parse
+from lspcli.language import Tree, Value, parse
 from lspcli.model.errors import suggest
 from lspcli.readers.analyses.parts import Keys, required
 from lspcli.readers.entries import Entry
@@ -49,19 +48,10 @@ class States:
         self._taken.add(name)
         return name
 
-    @contextmanager
-    def _knowing(self, names: Mapping[str, Node]) -> Iterator[None]:
-        builder = self._scope.builder
-        outer, builder.names = builder.names, builder.names.new_child({**names})
-        try:
-            yield
-        finally:
-            builder.names = outer
-
-    def apply(self, names: Mapping[str, Node]) -> dict[str, Node]:
+    def apply(self, names: Mapping[str, Node | Value]) -> dict[str, Node]:
         """Each `let`, and what the rule gives for each state, when the states and the time are `names`."""
         found = {}
-        with self._knowing(names):
+        with self._scope.builder.knowing(names):
             for name, entry in self.lets.items():
                 self._scope.builder.names[name] = found[name] = self._value(
                     entry, f"'{name}' of {self._what}"
