@@ -4,7 +4,7 @@
 
 A run ends when it reaches its file's expected value. Effort is the search's own count of work, so the load
 on the machine does not matter. Each run that the whole search solves is repeated without each part that it
-called, with three times the work. Every fifth small problem is also given as a black box, one seed with noise.
+called, with three times the work. Every fifth small problem is also a black box, on one seed a noisy one.
 """
 
 import argparse

@@ -36,6 +36,12 @@ def has_exact_hessian(frame: Frame, layout: Layout) -> bool:
     return differential.hessian.products <= PRODUCTS_PER_ELEMENT * frame.size**2
 
 
+def has_traces(frame: Frame, layout: Layout) -> bool:
+    """Whether variables on a log scale may be treated as traces."""
+    least_squares = layout.has_squares and not layout.constraints
+    return bool(frame.log.any()) and not least_squares and has_exact_hessian(frame, layout)
+
+
 def update_hessians(
     frame: Frame, layout: Layout, batch: Batch, step: Step, taken: Taken, jacobian: Floats, at: Linearisation
 ) -> None:

@@ -58,6 +58,7 @@ def search_line(
     allowed = idle * 100 * frame.noise * np.abs(merit.cost)
     taken = Taken(batch.place.copy(), batch.out.copy(), np.zeros(len(wanted)))
     share = np.minimum(1.0, batch.radius / np.maximum(frame.length(step.move), 1e-300))
+    share[idle & (batch.age > 0)] = 1.0
     correction = None
     rows = np.flatnonzero(wanted)
     ladders = (np.ones(1), *(_ONE_BY_ONE if frame.evaluator.scarce else _LADDERS))
@@ -92,10 +93,8 @@ def search_line(
             shrink[correction[rows].any(axis=1)] = 1.0
         share[rows] = shares[last] * shrink
         # A gain that rounding would hide cannot be found.
-        rows = rows[
-            share[rows] * merit.predicted[rows]
-            > 0.1 * frame.noise * np.abs(merit.cost[rows]) * (merit.now[rows] == 0)
-        ]
+        hidden = 0.1 * frame.noise * np.abs(merit.cost[rows]) * (merit.now[rows] == 0)
+        rows = rows[(share[rows] * merit.predicted[rows] > hidden) | idle[rows]]
     return taken
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lspcli.evaluation import ROUNDING
 from lspcli.model.arrays import Floats, Mask
 from lspcli.model.stops import Limit
 from lspcli.reductions import smooth_form
@@ -99,6 +100,8 @@ def polish(evaluator: Evaluator, points: Points) -> Points:
     cleaner = (points.violation > evaluator.strict) & (again.violation < points.violation / 10)
     cleaner &= again.cost <= points.cost + 1e-6 * np.abs(points.cost)
     dirtier = (again.violation > evaluator.strict) & (again.violation > 10 * points.violation)
-    rows = (again.beats(points, evaluator.feasibility) & ~dirtier) | cleaner
+    # The cost cannot show that a trace on a log scale has settled.
+    lead = -ROUNDING * np.abs(points.cost) * evaluator.space.log.any()
+    rows = (again.beats(points, evaluator.feasibility, 10 * lead) & ~dirtier) | cleaner
     neat = tidy(evaluator, tidy(evaluator, points.put(rows, again[rows]), 12), 6)
     return without_luck(evaluator, neat)

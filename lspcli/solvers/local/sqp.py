@@ -10,7 +10,7 @@ import numpy as np
 from lspcli.model.arrays import Floats, Mask
 from lspcli.solvers.local.batch import Batch
 from lspcli.solvers.local.frame import HUGE, Frame
-from lspcli.solvers.local.hessians import first_damping, update_hessians
+from lspcli.solvers.local.hessians import first_damping, has_traces, update_hessians
 from lspcli.solvers.local.line_search import Merit, Taken, search_line
 from lspcli.solvers.local.steps import Layout, Step, propose
 from lspcli.solvers.local.tuning import (
@@ -84,7 +84,8 @@ def descend(frame: Frame, outcome: Outcome, effort: Effort, box: tuple[Floats, F
         # Before any step, the Hessian is only a guess, and so is the reduction that it predicts.
         done = done & (batch.age > 0) | (length < LEAST_STEP)
         done = np.where(step.restoring, merit.predicted <= STALLED_RESTORATION * merit.now, done)
-        idle = np.zeros(len(done), dtype=bool)
+        # Traces are known only after a first step.
+        idle = ~done & (iteration == 1 and effort.exact and has_traces(frame, layout))
         if batch.traces.any():
             drift = np.abs(step.move * batch.scale * batch.traces).max(axis=1)
             idle = done & ~step.restoring & (drift > SETTLED_TRACE)
