@@ -3,12 +3,14 @@
 from lspcli.graph.arrays import REDUCTIONS, implement
 from lspcli.graph.bounds import implied, with_scales
 from lspcli.graph.dependencies import Incidence, incidence, members
+from lspcli.graph.convexity import is_convex, pressure
 from lspcli.graph.derivatives import Derivatives, Linearisation
-from lspcli.graph.factorable import Call, Factorable, factorise
+from lspcli.graph.factorable import Call, Factorable, Group, Layer, factorise
 from lspcli.graph.formulation import Comparison, Formulation
 from lspcli.graph.hessian import Hessian
 from lspcli.graph.interval_rules import Interval
-from lspcli.graph.intervals import enclose
+from lspcli.graph.intervals import Enclosure, enclose
+from lspcli.graph.kkt import Kkt, Projector, Solve
 from lspcli.graph.nodes import (
     MAX_AXES,
     Graph,
@@ -22,6 +24,7 @@ from lspcli.graph.nodes import (
     recurse,
 )
 from lspcli.graph.operations import OPERATIONS, TESTS, Function, Operation, operation
+from lspcli.graph.sparse import Sparse
 from lspcli.graph.terms import dependence, term_sizes
 
 __all__ = [
@@ -32,17 +35,24 @@ __all__ = [
     "Call",
     "Comparison",
     "Derivatives",
+    "Enclosure",
     "Factorable",
     "Formulation",
     "Function",
     "Graph",
     "GraphError",
+    "Group",
     "Hessian",
     "Incidence",
     "Interval",
+    "Kkt",
+    "Layer",
     "Linearisation",
     "Node",
     "Operation",
+    "Projector",
+    "Solve",
+    "Sparse",
     "Visit",
     "ancestry",
     "check_axes",
@@ -55,7 +65,9 @@ __all__ = [
     "implied",
     "incidence",
     "members",
+    "is_convex",
     "operation",
+    "pressure",
     "recurse",
     "term_sizes",
     "with_scales",

@@ -1,12 +1,13 @@
 """Sparse matrices of a fixed pattern. SciPy's take longer to import than most searches take to run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from lspcli.model.arrays import Floats, Ints
+from lspcli.model.arrays import Floats, Ints, Mask
 
 # BLAS does about this many multiplications in the time of one gathered one, and of one more NumPy call.
 _DENSE_PER_ENTRY, _DENSE_PER_CALL = 12, 1500
@@ -38,6 +39,39 @@ class Sparse:
         """From entries in any order. Those at one place are added up."""
         rows, columns, which = distinct(rows, columns, shape[1])
         return cls(rows, columns, np.bincount(which, values, len(rows)).astype(np.float64), shape)
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Sparse"]) -> "Sparse":
+        """One under another, and as wide as the widest."""
+        tops = np.cumsum([0, *(part.shape[0] for part in parts)])
+        return cls(
+            np.concatenate([part.rows + top for part, top in zip(parts, tops, strict=False)]),
+            np.concatenate([part.columns for part in parts]),
+            np.concatenate([part.values for part in parts]),
+            (int(tops[-1]), max(part.shape[1] for part in parts)),
+        )
+
+    def only_columns(self, kept: Mask) -> "Sparse":
+        own = kept[self.columns]
+        places = (kept.cumsum() - 1)[self.columns[own]]
+        return Sparse(self.rows[own], places, self.values[own], (self.shape[0], int(kept.sum())))
+
+    def scaled(self, rows: Floats, columns: Floats) -> "Sparse":
+        """With each row and each column times a factor of its own."""
+        return Sparse(
+            self.rows, self.columns, self.values * rows[self.rows] * columns[self.columns], self.shape
+        )
+
+    def times(self, vector: Floats) -> Floats:
+        return self.row_sums(self.values * vector[self.columns])
+
+    def column_sums(self, terms: Any) -> Floats:
+        return np.bincount(self.columns, terms, self.shape[1]).astype(np.float64)
+
+    def row_maxima(self, terms: Floats, least: float = 0.0) -> Floats:
+        found = np.full(self.shape[0], least)
+        np.maximum.at(found, self.rows, terms)
+        return found
 
     @cached_property
     def starts(self) -> Ints:

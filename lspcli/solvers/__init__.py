@@ -13,8 +13,7 @@ from lspcli.solvers.local.frame import Frame
 from lspcli.solvers.local.refine import in_pieces, refine, usual_effort
 from lspcli.solvers.local.repair import repair
 from lspcli.solvers.local.sqp import Outcome
-from lspcli.solvers.loop import iterate
-from lspcli.solvers.methods import choose_method
+from lspcli.solvers.methods import run_solvers
 from lspcli.solvers.optima.archive import admit
 from lspcli.solvers.optima.local_optima import note_others
 from lspcli.solvers.points import Points, distances, first_rows, row_keys, unseen
@@ -31,7 +30,6 @@ __all__ = [
     "Stage",
     "State",
     "admit",
-    "choose_method",
     "choose_starts",
     "distances",
     "draw",
@@ -39,13 +37,13 @@ __all__ = [
     "first_rows",
     "in_pieces",
     "is_small",
-    "iterate",
     "measure_noise",
     "note_others",
     "penalised",
     "refine",
     "repair",
     "row_keys",
+    "run_solvers",
     "salvage",
     "unseen",
     "usual_effort",

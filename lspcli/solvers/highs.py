@@ -13,6 +13,11 @@ def run_highs(solver: Any) -> None:
 
     solver.setOptionValue("threads", 1)
     with ThreadPoolExecutor(1) as thread:
-        status = thread.submit(solver.run).result()
+        try:
+            status = thread.submit(solver.run).result()
+        except KeyboardInterrupt:
+            # It is heeded by a solver whose `HandleUserInterrupt` is set.
+            solver.cancelSolve()
+            raise
     if status == highspy.HighsStatus.kError and solver.getModelStatus() == highspy.HighsModelStatus.kNotset:
         raise RuntimeError("HiGHS could not be run")

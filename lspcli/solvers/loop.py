@@ -48,11 +48,12 @@ def iterate(problem: Problem, method: Method, state: State, report: Callable[[St
             method.refill(state)
         if len(state.points):
             judged, passed = state.record.candidates - before[0], state.record.feasible - before[1]
-            _record(problem, state, method.tolerance, passed / max(judged, 1))
+            record_iteration(problem, state, method.tolerance, passed / max(judged, 1))
         report(state)
 
 
-def _record(problem: Problem, state: State, tolerance: float, feasible_share: float) -> None:
+def record_iteration(problem: Problem, state: State, tolerance: float, feasible_share: float) -> None:
+    """Add the acceptance set as it stands to the history."""
     points = state.points
     cost = points.cost[points.violation <= tolerance]
     level = best = variance = None

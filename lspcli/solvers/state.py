@@ -95,6 +95,10 @@ class State:
     done: bool = False
     exhaustive: bool = False
     """Whether every design has been evaluated."""
+    turn: int = 0
+    """How many solvers of the list have had their turn."""
+    more_ties: bool = False
+    """Whether a solver that lists ties one by one gave up before the last."""
 
     @classmethod
     def fresh(cls, size: int, seed: int) -> "State":

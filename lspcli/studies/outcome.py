@@ -142,7 +142,7 @@ def _evidence(state: State, optima: int, current: bool) -> Evidence:
         rounds=len(state.round_bests),
         rounds_at_best=state.rounds_at_best() if current else 0,
         rounds_since_new_optimum=max(quiet, 0),
-        still_finding_optima=optima > 1 and quiet <= 0 and len(state.round_bests) > 1,
+        still_finding_optima=optima > 1 and (state.more_ties or (quiet <= 0 and len(state.round_bests) > 1)),
         scouts=state.starts,
         scouts_at_best=state.starts_at_best if current else 0,
         exhaustive=state.exhaustive and state.done,

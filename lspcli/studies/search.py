@@ -11,7 +11,7 @@ from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
 from lspcli.model.result import Iteration, Result, Snapshot
 from lspcli.model.stops import Limit
-from lspcli.solvers import Evaluator, State, choose_method, iterate, salvage
+from lspcli.solvers import Evaluator, State, run_solvers, salvage
 from lspcli.studies.outcome import summarise
 from lspcli.studies.search_space import searched
 from lspcli.verify import Judge, interval_bound
@@ -96,7 +96,7 @@ def search(
                 # This process has not yet had their answers, and would need them if the code were to stop.
                 reduced.model(known)
             state.bound = state.bound or interval_bound(Judge(problem.model, options.feasibility))
-            iterate(reduced, choose_method(reduced, options, evaluator), state, report)
+            run_solvers(reduced, options, evaluator, state, report)
             problem.model.confirm()
         except Limit as limit:
             stopped = limit.args[0]

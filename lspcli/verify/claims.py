@@ -73,6 +73,10 @@ def gap_to(judge: Judge, x: Floats, cost: float, bound: float) -> float:
     return 0.0 if abs(gap) > GAP and abs(cost - bound) <= _NO_GAP * judge.cost_size(x) else gap
 
 
+def closes_gap(judge: Judge, x: Floats, cost: float, bound: float) -> bool:
+    return abs(gap_to(judge, x, cost, bound)) <= GAP
+
+
 def stopped_status(stopped: str) -> Status:
     return "failed" if stopped == "failed" else "interrupted" if stopped == "interrupted" else "limit"
 

@@ -12,6 +12,13 @@ _LEAST_STEPS, _MOST_STEPS = 2, 10
 _RUNNERS_UP = 10
 
 
+def final_level(archive: Archive) -> float:
+    margin = max(
+        min(archive.rise, FINAL_MARGIN * abs(archive.best)), FINAL_MARGIN * archive.rise, archive.tolerance
+    )
+    return archive.best + margin
+
+
 def sample_level_set(
     evaluator: Evaluator, rng: np.random.Generator, archive: Archive, known: Points, keep: int
 ) -> tuple[Points, float]:
@@ -24,10 +31,7 @@ def sample_level_set(
         seeds = seeds[seeds.cost <= archive.best + max(archive.rise, archive.tolerance)]
         seeds = seeds[: len(archive.ties) + min(keep, _RUNNERS_UP)]
         return seeds, float(seeds.cost[-1])
-    margin = max(
-        min(archive.rise, FINAL_MARGIN * abs(archive.best)), FINAL_MARGIN * archive.rise, archive.tolerance
-    )
-    level = archive.best + margin
+    level = final_level(archive)
     seeds = seeds[seeds.cost <= level]
     points = seeds[np.arange(keep) % len(seeds)]
     reach, moved = 10 ** rng.uniform(-4, -1.5, keep), np.zeros(keep, dtype=bool)

@@ -1,0 +1,64 @@
+"""Convex models: one descent finds the optimum, and its multipliers prove it."""
+
+import numpy as np
+
+from lspcli.graph import Interval, Sparse, implied
+from lspcli.model.arrays import Floats
+from lspcli.reductions import lifted
+from lspcli.solvers.exact.duality import dual_bound
+from lspcli.solvers.optima.archive import admit
+from lspcli.solvers.sparse.descent import Descent, InteriorPoint
+from lspcli.solvers.sparse.scaled import Scaled, gradient_terms
+from lspcli.solvers.state import State
+from lspcli.verify import Bound
+
+# A small model that takes more iterations than this is better left to the general search.
+_SMALL_ITERATIONS, _LARGE_ITERATIONS = 80, 600
+
+
+class Convex(InteriorPoint):
+    def applies(self) -> bool:
+        form = lifted(self.problem.model) if self.is_smooth() else None
+        return form is not None and form.convex and self.model is not None
+
+    def run(self, state: State) -> None:
+        descent = self.descend(self.calm_start(), _SMALL_ITERATIONS if self.small else _LARGE_ITERATIONS)
+        if not len(best := descent.best):
+            return
+        model, box = descent.barrier.model, descent.barrier.model.box
+        self._bound(state, descent, box)
+        if not self.is_proved(state, best):
+            # A slope of the Lagrangian that is not quite zero needs an end to the box.
+            level = float(best.cost[0] + 1e-6 * self.evaluator.judge.cost_terms(best.x)[0])
+            if (found := implied(self.problem.model.formulation, level)) and not found.empty:
+                self._bound(state, descent, box.meet(_in_scale(model, found.box)))
+        if self.small:
+            archive = admit(self.evaluator, state.rng, state.archive, best, 1)
+            if not self.is_proved(state, archive.ties):
+                return
+        elif self.is_proved(state, best):
+            archive = self.archive_of(state, best)
+        else:
+            return
+        self.finish_at(state, self.with_ties(archive, self.ridge(state, descent)), descent)
+
+    def _bound(self, state: State, descent: Descent, box: Interval) -> None:
+        for each in filter(None, (descent.vertex, descent.barrier.now)):
+            cost = _tangent_bound(descent.barrier.model, box, each.u, each.multipliers)
+            if cost > -np.inf:
+                self.propose(state, Bound(cost, "convexity"))
+
+
+def _in_scale(model: Scaled, box: Interval) -> Interval:
+    added = np.full(len(model.free) - len(box.low), np.inf)
+    ends = np.append(box.low, -added), np.append(box.high, added)
+    return Interval(*(end[model.free] / model.scale for end in ends))
+
+
+def _tangent_bound(model: Scaled, box: Interval, u: Floats, multipliers: Floats) -> float:
+    multipliers = np.where(model.equality, multipliers, np.maximum(multipliers, 0.0))
+    slopes, everything = model.slopes(u), np.arange(model.size)
+    cost = Sparse(0 * everything, everything, slopes.gradient, (1, model.size))
+    blur = gradient_terms(slopes, model.hessian(slopes, multipliers), u, multipliers)
+    jacobian, weights = Sparse.stacked([cost, slopes.jacobian]), np.append(1.0, multipliers)
+    return dual_bound(box, u, model.outputs(u), jacobian, weights, blur) / float(model.factors[0])
