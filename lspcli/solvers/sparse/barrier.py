@@ -136,7 +136,7 @@ class Barrier:
             return move, change, np.append(slacks, self.sides * move[self.columns])
 
         residuals = self._residuals(now)
-        move, change, widening = whole = direction(residuals)
+        move, _, widening = whole = direction(residuals)
         slope = float(slopes.gradient @ move - pull @ widening)
         share = longest = self._longest(now.gaps, widening)
         for attempt in range(_HALVINGS):
