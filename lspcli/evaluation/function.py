@@ -18,6 +18,7 @@ from lspcli.graph import (
     Hessian,
     Linearisation,
     Node,
+    Sparse,
     factorise,
 )
 from lspcli.model.arrays import Floats, Ints, Mask
@@ -106,6 +107,11 @@ class Differential:
             return at.T, differences(counted, x, at, self.columns[columns], stencil()).T
 
         return self.derivatives.linearise(x, analysed)
+
+    def jacobian(self, at: Linearisation, point: int) -> Sparse:
+        """At one point of the batch. A slope that is as good as infinite counts as none."""
+        values = np.where(np.abs(at.jacobian[:, point]) < 1e140, at.jacobian[:, point], 0.0)
+        return Sparse(*self.pattern, values, (self.outputs, len(self.columns)))
 
     def dense(self, at: Linearisation) -> Floats:
         """The Jacobian, as (points, outputs, free inputs)."""

@@ -58,7 +58,7 @@ class Kkt:
             inverse = np.linalg.inv(matrix)
         except np.linalg.LinAlgError:
             return None
-        return lambda wanted: _refined(matrix, inverse.__matmul__, wanted)[0]
+        return lambda wanted: _refined(matrix, inverse.__matmul__, wanted)
 
     @cached_property
     def _layout(self) -> tuple[Ints, Ints, Ints, Ints]:
@@ -70,7 +70,7 @@ class Kkt:
         kept = ~(long[self._rows] | long[self._columns]) | (self._rows == self._columns)
         rows, columns = self._rows[kept], self._columns[kept]
         dominant = csc_array((np.where(rows == columns, counts[rows] + 1.0, -1.0), (rows, columns)))
-        turns = _lu(dominant, "MMD_AT_PLUS_A", 0.0).perm_c
+        turns = _lu(dominant, "MMD_AT_PLUS_A").perm_c
         turns = np.argsort(np.argsort(turns + self.order * long))
         columns, rows, which = distinct(turns[self._columns], turns[self._rows], self.order)
         return turns, which, rows, np.searchsorted(columns, np.arange(self.order + 1))
@@ -81,7 +81,7 @@ class Kkt:
         turns, which, rows, starts = self._layout
         matrix = csc_array((np.bincount(which, values), rows, starts), shape=(self.order, self.order))
         try:
-            factors = _lu(matrix, "NATURAL", 0.0)
+            factors = _lu(matrix, "NATURAL")
         except RuntimeError:
             return None
         self.operations = factors.nnz**2 / self.order / 4 + 30 * factors.nnz
@@ -93,20 +93,20 @@ class Kkt:
         def solve(wanted: Floats) -> Floats:
             ordered = np.empty(wanted.shape)
             ordered[turns] = wanted
-            return _refined(matrix, factors.solve, ordered)[0][turns]
+            return _refined(matrix, factors.solve, ordered)[turns]
 
         return solve
 
 
-def _lu(matrix: Any, order: str, threshold: float) -> Any:
+def _lu(matrix: Any, order: str) -> Any:
     from scipy.sparse.linalg import splu
 
     options = {"SymmetricMode": True, "Equil": False}
-    return splu(matrix, order, diag_pivot_thresh=threshold, relax=1, panel_size=4, options=options)
+    return splu(matrix, order, diag_pivot_thresh=0.0, relax=1, panel_size=4, options=options)
 
 
-def _refined(matrix: Any, solve: Solve, wanted: Floats) -> tuple[Floats, float]:
-    """The solution after iterative refinement, and the largest residual."""
+def _refined(matrix: Any, solve: Solve, wanted: Floats) -> Floats:
+    """The solution after iterative refinement."""
     found = solve(wanted)
     left = wanted - matrix @ found
     for _ in range(_REFINEMENTS):
@@ -117,7 +117,7 @@ def _refined(matrix: Any, solve: Solve, wanted: Floats) -> tuple[Floats, float]:
         if not np.abs(rest).max() < np.abs(left).max():
             break
         found, left = better, rest
-    return found, float(np.abs(left).max(initial=0.0))
+    return found
 
 
 class Projector:

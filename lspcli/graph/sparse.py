@@ -62,6 +62,11 @@ class Sparse:
             self.rows, self.columns, self.values * rows[self.rows] * columns[self.columns], self.shape
         )
 
+    def dense(self) -> Floats:
+        matrix = np.zeros(self.shape)
+        matrix[self.rows, self.columns] = self.values
+        return matrix
+
     def times(self, vector: Floats) -> Floats:
         return self.row_sums(self.values * vector[self.columns])
 

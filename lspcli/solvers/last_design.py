@@ -11,6 +11,8 @@ from lspcli.solvers.points import Points
 # Walks and unfinished refinements meet their equalities only this well.
 _NEARLY_FEASIBLE = 1e-5
 _CANDIDATES = 3
+# With more variables, one dense step would outlast the time that is left.
+_MOST_POLISHED = 500
 
 
 def salvage(evaluator: Evaluator, unfinished: Points) -> None:
@@ -20,5 +22,6 @@ def salvage(evaluator: Evaluator, unfinished: Points) -> None:
     with suppress(Limit, KeyboardInterrupt):
         if len(candidates):
             repair(evaluator, candidates.unique().x[:_CANDIDATES], evaluator.strict / 20, 3)
-        if len(best := record.best.feasible(evaluator.feasibility)):
+        best = record.best.feasible(evaluator.feasibility)
+        if len(best) and evaluator.space.continuous.sum() <= _MOST_POLISHED:
             polish(evaluator, best)

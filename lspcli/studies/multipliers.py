@@ -6,7 +6,9 @@ import numpy as np
 
 from lspcli.evaluation import Stencil, quotients
 from lspcli.model.arrays import Floats, Ints, Mask
+from lspcli.reductions import lifted
 from lspcli.solvers import Evaluator
+from lspcli.studies.sparse_multipliers import sparse_multipliers
 
 _OFFSETS = np.array([-2.0, -1.0, 1.0, 2.0])
 # The share by which slopes from the two sides may differ, and the share by which a price may be in doubt.
@@ -14,6 +16,8 @@ _SMOOTH, _SURE = 1e-4, 5e-4
 # Constraints closer to parallel than this may be tangent: a design within 1e-9 of both cannot tell.
 _PARALLEL = 1e-4
 _MOST_ELEMENTS = 4_000_000
+# Differences and dense algebra see any kink or step, but their cost grows with the cube of the variables.
+_SPARSE_FROM, _MOST_DENSE = 100, 1500
 
 
 class Multipliers(NamedTuple):
@@ -51,6 +55,17 @@ def multipliers(evaluator: Evaluator, x: Floats, active: Mask) -> Multipliers:
     """
     lower, upper = at_bounds(evaluator, x)
     found = Multipliers(*(np.where(each, np.nan, 0.0) for each in (active, lower, upper)))
+    size = evaluator.space.continuous.sum()
+    form = lifted(evaluator.model) if size > _SPARSE_FROM else None
+    if form and form.smooth and not form.switches:
+        if not (sparse := sparse_multipliers(form, evaluator.meter, x, active, lower | upper)):
+            return found
+        loads, pushes = sparse
+        if (lower & (pushes < 0) | upper & (pushes > 0)).any():
+            return found
+        return Multipliers(loads, np.where(lower, pushes, 0.0), np.where(upper, pushes, 0.0))
+    if size > _MOST_DENSE:
+        return found
     columns, rows = np.flatnonzero(evaluator.space.continuous), np.flatnonzero(active)
     seen = _slopes(evaluator, x, columns, rows)
     bound = (lower | upper)[columns]

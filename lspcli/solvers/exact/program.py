@@ -61,7 +61,7 @@ class Program:
         rows, self._scale = _equilibrated(terms[1:], constants[1:], guess, self.whole)
         self.matrix, self.limit = terms[1:].scaled(rows, self._scale), -constants[1:] * rows
         self.box = Interval(*((end - self._origin) / self._scale for end in (box.low, box.high)))
-        cost = terms[:1].column_sums(terms[:1].values) * self._scale
+        cost = terms[:1].dense()[0] * self._scale
         sizes = np.abs(cost[cost != 0]) if cost.any() else np.ones(1)
         self.unit = float(_power_of_two(np.sqrt(sizes.max()) * np.sqrt(sizes.min())))
         self.cost, self.offset = cost / self.unit, float(constants[0])

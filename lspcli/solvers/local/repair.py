@@ -7,9 +7,12 @@ from lspcli.model.arrays import Floats, Mask
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.frame import HUGE
 from lspcli.solvers.points import Points
+from lspcli.solvers.sparse.repair import repair_sparsely
 
 _STEPS_PER_JACOBIAN = 3
 _MOST_ELEMENTS = 4_000_000
+# With a larger Jacobian, sparse steps for one design at a time are quicker.
+_MOST_DENSE = 100_000
 # What a failed step does to the damping, and the damping at which a design is given up.
 _BACK_OFF, _HOPELESS = 0.3, 0.05
 # A step that leaves so little of a value was aimed at zero, which a row such as `x * y == 0` needs exactly.
@@ -25,6 +28,10 @@ def repair(
     variables of each design still.
     """
     space, equality = evaluator.space, evaluator.model.equality
+    if len(x) and space.continuous.sum() * len(equality) > _MOST_DENSE and not evaluator.opaque:
+        free = np.broadcast_to(True if movable is None else movable, x.shape)
+        done = [repair_sparsely(evaluator, x[i], tolerance, 2 * jacobians, free[i]) for i in range(len(x))]
+        return sum(done[1:], done[0])
     piece = max(1, _MOST_ELEMENTS // (space.size * (space.size + len(equality))))
     if len(x) > piece:
         parts = (slice(at, at + piece) for at in range(0, len(x), piece))
