@@ -83,8 +83,10 @@ class Factorable:
         return self.outputs.row_sums(self.outputs.columns > self.inputs) == 0
 
 
-def factorise(graph: Graph, inputs: Sequence[Node], outputs: Sequence[Node]) -> Factorable:
-    """Raises `GraphError` if the linear functions have more than `MOST_ENTRIES` terms."""
+def factorise(
+    graph: Graph, inputs: Sequence[Node], outputs: Sequence[Node], most: int = MOST_ENTRIES
+) -> Factorable:
+    """Raises `GraphError` if the linear functions have more than `most` terms."""
     outputs = lowered(graph, outputs)
     elements = _Elements(inputs)
     for node in ancestry(outputs):
@@ -110,7 +112,7 @@ def factorise(graph: Graph, inputs: Sequence[Node], outputs: Sequence[Node]) -> 
                 groups.append(Group(node.op, _operation(node), run, tuple(args)))
         layouts.append((slice(start, start := start + row), groups, calls, slice(began, first)))
     wanted.append(_joined([elements.ids[node] for node in outputs]))
-    matrix = elements.expanded(np.concatenate(wanted), np.concatenate(atoms))
+    matrix = elements.expanded(np.concatenate(wanted), np.concatenate(atoms), most)
     layers = [Layer(matrix[rows], groups, calls, run) for rows, groups, calls, run in layouts]
     return Factorable(size, layers, matrix[start:])
 
@@ -224,7 +226,7 @@ class _Elements:
             stride *= 2
         return ids
 
-    def expanded(self, wanted: Ints, atoms: Ints) -> Sparse:
+    def expanded(self, wanted: Ints, atoms: Ints, most: int) -> Sparse:
         """Each of the elements `wanted` as a row, by following its links until only `atoms` are left."""
         scalars = np.array(self._scalar_links).reshape(-1, 3).T
         outs, sources, weights = (np.concatenate(each) for each in zip(*self._links, scalars, strict=True))
@@ -241,8 +243,8 @@ class _Elements:
             ended = place[ids] >= 0
             found.append((rows[ended], place[ids[ended]], values[ended]))
             entries, many = entries + len(found[-1][0]), counts[ids]
-            if entries + many.sum() > MOST_ENTRIES:
-                raise GraphError(f"its sums hold more than {MOST_ENTRIES:,} terms when written out", "")
+            if entries + many.sum() > most:
+                raise GraphError(f"its sums hold more than {most:,} terms when written out", "")
             at = ranges(starts[ids], many)
             rows, ids, values = rows.repeat(many), sources[at], values.repeat(many) * weights[at]
             if len(rows) > 2 * merged:

@@ -6,10 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from lspcli.graph.factorable import Factorable, factorise
-from lspcli.graph.nodes import Graph, GraphError, Node
+from lspcli.graph.factorable import MOST_ENTRIES, Factorable, factorise
+from lspcli.graph.nodes import Graph, GraphError, Node, ancestry
 from lspcli.model.arrays import Mask
 from lspcli.model.variables import Space
+
+# Written out, a running sum grows with the square of its length. A long one may not outgrow the model.
+_LONG_SUM, _ENTRIES_PER_ELEMENT = 300, 20
 
 
 @dataclass(frozen=True)
@@ -49,9 +52,13 @@ class Formulation:
 
     @cached_property
     def factorable(self) -> Factorable | None:
-        """Of the cost and then the rows. `None` if it would not fit in memory."""
+        """Of the cost and then the rows. `None` if it would be too large to pass over quickly."""
+        outputs, most = [self.cost, *self.excesses], MOST_ENTRIES
+        nodes = ancestry(outputs)
+        if any(node.op == "cumsum" and node.shape[-1] > _LONG_SUM for node in nodes):
+            most = min(most, _ENTRIES_PER_ELEMENT * sum(node.size for node in nodes))
         try:
-            return factorise(self.graph, [self.design], [self.cost, *self.excesses])
+            return factorise(self.graph, [self.design], outputs, most)
         except GraphError:
             return None
 

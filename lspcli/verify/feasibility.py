@@ -49,7 +49,8 @@ class Judged(NamedTuple):
 class Judge:
     """Further designs at which it runs the user's code, for slopes, are counted by `meter`.
 
-    Where the meter or the code refuses those, a row's size goes without them, which is stricter.
+    Where the meter or the code refuses those, or they are too many, a row's size goes without them, which is
+    stricter.
     """
 
     def __init__(self, model: Model, tolerance: float, meter: Meter | None = None) -> None:
@@ -98,6 +99,8 @@ class Judge:
     def cost_size(self, x: Floats) -> float:
         """At one design, taken as for a row. An infinite slope adds nothing."""
         size = float(self.cost_terms(x[None])[0])
+        if not self.model.formulation.factorable:
+            return size
         with np.errstate(all="ignore"), suppress(Limit, ProblemError):
             rows, _, terms = self._sensitivities(x[None])
             steep = np.abs(terms[rows == 0]).sum()
@@ -113,7 +116,7 @@ class Judge:
         return rows, columns, at.jacobian * x.T[columns]
 
     def _add_slopes(self, x: Floats, excess: Floats, size: Floats, asked: Ints) -> None:
-        if not len(asked) or not self.space.real.any():
+        if not len(asked) or not self.space.real.any() or not self.model.formulation.factorable:
             return
         with suppress(Limit, ProblemError):
             entries = self.model.function.differential(self.space.real).derivatives.entries
