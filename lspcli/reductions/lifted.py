@@ -67,10 +67,7 @@ class Lifted:
     def scale(self) -> Floats:
         """The size that each input is expected to have."""
         space = self.model.space
-        own = np.where(space.wide | space.log, np.clip(space.scale, space.least, None), space.span)
-        own = np.where(
-            space.log & ~space.wide, np.sqrt(np.abs(space.least * space.log) * np.abs(space.most)), own
-        )
+        own = np.where(space.wide, np.maximum(space.scale, space.least), space.most - space.least)
         added = np.zeros(0)
         if self.form.inputs > space.size:
             sizes = np.abs([self.extend(x)[space.size :] for x in space.survey(_SIZED_AT)])

@@ -13,7 +13,7 @@ from lspcli.model.options import Options
 from lspcli.solvers.auto.final_set import final_level, sample_level_set
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.loop import record_iteration
-from lspcli.solvers.optima.archive import rise_near, tie_tolerance
+from lspcli.solvers.optima.archive import no_worse_than, rise_near, tie_tolerance
 from lspcli.solvers.points import Points
 from lspcli.solvers.state import Archive, Level, State
 from lspcli.verify import Bound, closes_gap
@@ -22,6 +22,8 @@ SMALL = 60
 """With up to this many free variables, work that is dense in them takes hundredths of a second."""
 # The size of the final acceptance set: at most, at least, and in numbers for a large model.
 _MOST_KEEP, _LEAST_KEEP, _KEEP_ELEMENTS = 60, 8, 12_000
+# Bounds from intervals are rounded outwards by less than this share.
+_SAME_BOUND = 1e-11
 
 
 @dataclass
@@ -61,7 +63,7 @@ class Solver(ABC):
         return Points(judged.x, judged.cost, judged.violation, points.breach[rows])
 
     def propose(self, state: State, bound: Bound) -> None:
-        if not state.bound or bound.cost > state.bound.cost:
+        if not state.bound or bound.cost >= state.bound.cost - _SAME_BOUND * abs(bound.cost):
             state.bound = bound
 
     def is_proved(self, state: State, best: Points) -> bool:
@@ -89,6 +91,9 @@ class Solver(ABC):
 
         `nearby` gives designs that may be feasible and under a level. Only a large model needs it.
         """
+        starts = self.problem.starts
+        if len(starts := starts[~np.isnan(starts).any(axis=1)]):
+            archive = no_worse_than(self.evaluator, archive, self.evaluator(starts))
         state.archive, known = archive, archive.ties
         if self.small:
             points, level = sample_level_set(self.evaluator, state.rng, archive, known, self.keep)

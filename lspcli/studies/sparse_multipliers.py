@@ -7,8 +7,8 @@ from lspcli.graph import Derivatives, Projector, Sparse
 from lspcli.model.arrays import Floats, Mask
 from lspcli.reductions import Lifted
 
-# A branch of a kink is taken if it is within this share of its terms.
-_TAKEN = 1e-10
+# A branch of a kink is taken if it is within this share of its terms. A zero counts as a little of its scale.
+_TAKEN, _AT_ZERO = 1e-10, 1e-4
 # The share of its terms by which a slope may be out of balance, and within which a price is zero.
 _BALANCED, _NIL = 1e-6, 1e-10
 # A price has no single value if random multipliers that change no balance move it by this much.
@@ -30,7 +30,7 @@ def sparse_multipliers(
     meter.charge(1, derivatives.entries)
     values = derivatives.linearise(inputs[None]).jacobian[:, 0]
     whole = Sparse(*derivatives.pattern, values, (len(lifted.equality), derivatives.size))
-    terms = whole.row_sums(np.abs(values * inputs[free][whole.columns]))
+    terms = whole.row_sums(np.abs(values) * (np.abs(inputs) + _AT_ZERO * lifted.scale)[free][whole.columns])
     binding = lifted.equality | (lifted.outputs(inputs) >= -_TAKEN * terms)
     binding[: 1 + len(active)] = np.append(False, active)
 

@@ -70,7 +70,7 @@ def test_a_linear_ridge_is_one_optimum_with_its_range(solve):
     assert result.acceptance_set.ranges["x"] == pytest.approx([1, 3], abs=0.02)
 
 
-@pytest.mark.parametrize("kind", ["", ", integer: true"])
+@pytest.mark.parametrize("kind", ["", ", type: integer"])
 def test_linear_verdicts_are_proved(solve, kind):
     model = f"variables: {{x: {{min: 0{kind}}}, y: {{min: 0}}}}\nmaximize: x + y\nconstraints: "
     unbounded = solve(model + "[x - y <= 1, y - 2 * x <= 1]")
@@ -88,23 +88,26 @@ def test_what_is_feasible_within_the_tolerance_is_not_called_infeasible(solve):
 def test_kinks_are_lifted_whichever_way_they_are_pressed(solve, sense, best):
     result = solve(f"""
         variables: {{x: {{bounds: [0, 5], size: 3}}}}
-        {sense}: sum(abs(x - [1, 2, 3])) + max(x) - min(x)
+        {sense}: sum(abs(x - [1, 1, 2])) + max(x) - min(x)
         constraints: [sum(x) == 3]
     """)
     grid = np.array([x for x in itertools.product(range(19), repeat=3) if sum(x) == 18]) / 6
     assert claim(result) == ("converged", "proved", "highs")
     assert result.best.objective == pytest.approx(
-        best(np.abs(grid - [1, 2, 3]).sum(axis=1) + np.ptp(grid, axis=1))
+        best(np.abs(grid - [1, 1, 2]).sum(axis=1) + np.ptp(grid, axis=1))
     )
 
 
 def test_every_tie_of_an_integer_program_too_large_to_enumerate_is_listed(solve):
     result = solve("""
-        variables: {n: {min: 0, integer: true, size: 4}}
+        variables: {n: {min: 0, type: integer, size: 5}}
         minimize: sum(n)
-        constraints: ["[7, 11, 13, 17] @ n == 100"]
+        constraints: ["[7, 11, 13, 17, 19] @ n == 500"]
     """)
-    ways = [n for n in itertools.product(range(15), repeat=4) if np.dot([7, 11, 13, 17], n) == 100]
+    rests = {
+        n: 500 - 7 * n[0] - 11 * n[1] - 13 * n[2] - 17 * n[3] for n in itertools.product(range(14), repeat=4)
+    }
+    ways = [(*n, rest // 19) for n, rest in rests.items() if rest >= 0 and rest % 19 == 0]
     fewest = min(map(sum, ways))
     assert claim(result) == ("converged", "proved", "highs")
     assert {tuple(each.x["n"]) for each in result.optima} == {n for n in ways if sum(n) == fewest}
@@ -188,7 +191,7 @@ def test_many_kinks_are_solved_and_priced(solve):
     targets = 2 * np.sin(np.arange(200))
     cap = np.maximum(np.abs(targets) - 1.5, 0).sum()
     result = solve(f"""
-        variables: {{x: {{free: true, size: 200}}}}
+        variables: {{x: {{bounds: [-inf, inf], size: 200}}}}
         minimize: sum((x - 2 * sin(range(200)))^2)
         constraints: [sum(abs(x)) <= {cap}]
     """)

@@ -61,7 +61,7 @@ class Linear(Solver):
         program, began = self._program, state.tally.work
         branching = bool(program.whole.any())
         highs = program.highs() if branching else self._face.highs
-        highs.configure(mip_max_nodes=self._nodes)
+        highs.limit(self._nodes, brief=self.small)
         status, point = highs.solve()
         if status == "unbounded" and self._ends_unbounded(state):
             return
@@ -98,7 +98,7 @@ class Linear(Solver):
 
     def _refute(self, state: State) -> None:
         highs = Highs(self.evaluator.meter)
-        highs.configure(mip_max_nodes=_LEAST_NODES)
+        highs.limit(_LEAST_NODES, brief=True)
         point, proved = closest(self._program, highs, self.evaluator.feasibility)
         if proved:
             state.bound = Bound(math.inf, "highs")
@@ -110,7 +110,7 @@ class Linear(Solver):
     def _ends_unbounded(self, state: State) -> bool:
         program = self._program
         highs = program.highs()
-        highs.configure(mip_max_nodes=self._nodes)
+        highs.limit(self._nodes, brief=self.small)
         highs.set_cost(0 * program.cost)
         point, way = highs.solve().point, ray(program)
         if point is None or way is None or not len(found := self._feasible(point)):

@@ -178,6 +178,15 @@ class Highs:
         for name, value in options.items():
             self._solver.setOptionValue(name, value)
 
+    def limit(self, nodes: int, *, brief: bool) -> None:
+        """On branching. A `brief` search does without the heuristics that pay only in a long one."""
+        self.configure(mip_max_nodes=nodes)
+        if brief:
+            self.configure(
+                mip_heuristic_run_rins=False, mip_heuristic_run_rens=False, mip_allow_restart=False
+            )
+            self.configure(mip_heuristic_run_root_reduced_cost=False, mip_pscost_minreliable=0)
+
     def add_columns(self, box: Interval, cost: Floats | float = 0.0, whole: Mask | bool = False) -> Ints:
         count = len(box.low)
         new, self.size = np.arange(self.size, self.size + count, dtype=np.int32), self.size + count

@@ -72,7 +72,8 @@ class Rivals:
         costly = np.flatnonzero(program.cost)
         self._highs.add_row(costly, program.cost[costly], -np.inf, level)
         # Any point under the level will do, but the cost still prunes the tree.
-        self._highs.configure(mip_max_nodes=nodes, mip_max_improving_sols=1, objective_bound=level + 1e-7)
+        self._highs.limit(nodes, brief=True)
+        self._highs.configure(mip_max_improving_sols=1, objective_bound=level + 1e-7)
         self.exhausted = False
 
     def exclude(self, point: Floats) -> None:

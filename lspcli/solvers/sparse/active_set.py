@@ -14,7 +14,9 @@ _ROUNDING = 1e-15
 # A multiplier has the wrong sign, or a row is broken, only beyond this share of its terms.
 _NOTICEABLE = 1e-12
 # On the diagonal, this holds a variable still or lets a row go.
-_RIGID = 1e30
+_RIGID = 1e60
+# The longest step in the logarithm of a variable on a log scale.
+_LOG_STEP = 20.0
 
 
 class Vertex(NamedTuple):
@@ -38,6 +40,8 @@ def settle(barrier: Barrier) -> Vertex | None:
     binding = last.gaps / before.gaps < last.loads / before.loads
     active, held, u = model.equality.copy(), np.zeros(model.size, dtype=bool), last.u.copy()
     active[barrier.rows] = binding[:count]
+    # A trace amount on a log scale falls with the barrier too, long before it is near its bound.
+    binding[count:] &= ~model.log[barrier.columns] | (last.gaps[count:] < 1e-3 * barrier.ends)
     columns = barrier.columns[binding[count:]]
     held[columns], u[columns] = True, barrier.ends[binding[count:]]
     multipliers = last.multipliers
@@ -79,6 +83,8 @@ def _newton(barrier: Barrier, u: Floats, multipliers: Floats, held: Mask, active
         move, change = np.split(solve(-residuals), [model.size])
         there = u + move * ~held
         # A step that leaves so little of a value was aimed at zero.
-        u = np.clip(there * (np.abs(there) > 1e-8 * np.abs(u)), model.box.low, model.box.high)
+        there *= np.abs(there) > 1e-8 * np.abs(u) + _ROUNDING * np.abs(move).max()
+        there[model.log] = (u * np.exp(np.clip(move / u, -_LOG_STEP, _LOG_STEP) * ~held))[model.log]
+        u = np.clip(there, model.box.low, model.box.high)
         multipliers = (multipliers + change) * active
     return best

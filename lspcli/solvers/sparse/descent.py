@@ -18,8 +18,8 @@ from lspcli.solvers.sparse.scaled import Scaled
 from lspcli.solvers.sparse.surroundings import along_ridge, inside
 from lspcli.solvers.state import Archive, State
 
-# The end of the central path is this far from the optimum at most, as a share of the cost's terms.
-_PATH_ERROR = 1e-7
+# As a share of the cost's terms.
+_ROUNDING = 1e-12
 _TRIED_STARTS = 16
 
 
@@ -54,7 +54,7 @@ class InteriorPoint(Solver):
         space, starts = self.problem.space, self.problem.starts
         inwards = 1.0 * (space.low >= 0) - (space.high <= 0)
         near = np.clip(np.clip(0.0, space.least, space.most) + inwards * space.scale, space.least, space.most)
-        middle = np.where(space.wide, near, space.stretch(np.full(space.size, 0.5)))
+        middle = np.where(space.wide, near, (space.least + space.most) / 2)
         given = np.where(np.isnan(starts), middle, starts)
         if (defined := np.isfinite((points := self.evaluator(np.vstack([given, middle]))).cost)).any():
             return points.x[defined.argmax()]
@@ -79,7 +79,7 @@ class InteriorPoint(Solver):
             found = self.passed(repair(evaluator, x, evaluator.strict, 2).x)
         if len(found) > 1:
             # The vertex is exactly on its limits, so it is preferred unless it is plainly worse.
-            error = _PATH_ERROR * evaluator.judge.cost_terms(found.x[:1])[0]
+            error = (_ROUNDING + 100 * found.violation[1]) * evaluator.judge.cost_terms(found.x[:1])[0]
             found = found[int(found.cost[0] > found.cost[1] + error) :]
         return Descent(barrier, vertex, found[:1], converged)
 

@@ -30,6 +30,8 @@ class Scaled:
         self.lifted, self._meter = lifted, meter
         self.free = lifted.box.high > lifted.box.low
         self.scale, self.equality = lifted.scale[self.free], lifted.equality[1:]
+        space = lifted.model.space
+        self.log = np.append(space.log, np.zeros(len(self.free) - space.size, dtype=bool))[self.free]
         self.box = Interval(*(end[self.free] / self.scale for end in (lifted.box.low, lifted.box.high)))
         self._derivatives = Derivatives(lifted.form, self.free)
         self._hessian = Hessian(self._derivatives)
