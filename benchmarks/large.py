@@ -91,7 +91,7 @@ def measured(command: Sequence[str | Path]) -> tuple[float, float, str]:
 
 
 def row(path: Path, repeats: int, baseline: float) -> list[str]:
-    runs = [measured([*LSP, "solve", path, "--json"]) for _ in range(repeats)]
+    runs = [measured([*LSP, "solve", path, "--format", "json"]) for _ in range(repeats)]
     seconds, result = median(each[0] for each in runs), json.loads(runs[0][2])
     expect, best = yaml.safe_load(path.read_text()).get("expect", {}), result["best"]["objective"]
     met = ""

@@ -104,9 +104,7 @@ def test_every_tie_of_an_integer_program_too_large_to_enumerate_is_listed(solve)
         minimize: sum(n)
         constraints: ["[7, 11, 13, 17, 19] @ n == 500"]
     """)
-    rests = {
-        n: 500 - 7 * n[0] - 11 * n[1] - 13 * n[2] - 17 * n[3] for n in itertools.product(range(14), repeat=4)
-    }
+    rests = {n: 500 - 7 * n[0] - 11 * n[1] - 13 * n[2] - 17 * n[3] for n in np.ndindex(5, 7, 9, 30)}
     ways = [(*n, rest // 19) for n, rest in rests.items() if rest >= 0 and rest % 19 == 0]
     fewest = min(map(sum, ways))
     assert claim(result) == ("converged", "proved", "highs")
