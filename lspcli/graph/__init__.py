@@ -2,8 +2,8 @@
 
 from lspcli.graph.arrays import REDUCTIONS, implement
 from lspcli.graph.bounds import implied, with_scales
-from lspcli.graph.dependencies import Incidence, incidence, members
 from lspcli.graph.convexity import is_convex, pressure
+from lspcli.graph.dependencies import Incidence, incidence, members
 from lspcli.graph.derivatives import Derivatives, Linearisation
 from lspcli.graph.factorable import Call, Factorable, Group, Layer, factorise
 from lspcli.graph.formulation import Comparison, Formulation
@@ -64,8 +64,8 @@ __all__ = [
     "implement",
     "implied",
     "incidence",
-    "members",
     "is_convex",
+    "members",
     "operation",
     "pressure",
     "recurse",

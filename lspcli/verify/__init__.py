@@ -1,8 +1,6 @@
 """The only judge of feasibility, status and assurance. It works on the model as written."""
 
-from lspcli.verify.claims import Bound, Claim, Grounds, claim, interval_bound, stopped_status
 from lspcli.verify.claims import Bound, Claim, Grounds, claim, closes_gap, interval_bound, stopped_status
-from lspcli.verify.divergence import divergence
 from lspcli.verify.feasibility import Judge
 from lspcli.verify.optimality import improvable
 from lspcli.verify.unbounded import divergence
