@@ -41,7 +41,8 @@ def transport(size: int) -> Files:
     plants, towns = ([f"{kind}{k}" for k in range(size)] for kind in "PT")
 
     def by_label(labels: list[str], first: int) -> str:
-        return "{" + ", ".join(f"{label}: {first + 37 * k * first % 101}" for k, label in enumerate(labels)) + "}"
+        pairs = (f"{label}: {first + 37 * k * first % 101}" for k, label in enumerate(labels))
+        return "{" + ", ".join(pairs) + "}"
 
     km = "".join(f"    {plant}: {by_label(towns, k + 1)}\n" for k, plant in enumerate(plants))
     problem = f"""
@@ -110,7 +111,12 @@ def report(name: str, files: Files) -> None:
 
 def main() -> None:
     print(f"| Case | Load, s | {BATCH} designs, ms | Memory, MB |\n| --- | --- | --- | --- |")
-    cases = ((long_sum, 1500, "terms"), (named_variables, 500, "variables"), (fit, 100_000, "rows"), (transport, 100, "plants and as many towns"))
+    cases = (
+        (long_sum, 1500, "terms"),
+        (named_variables, 500, "variables"),
+        (fit, 100_000, "rows"),
+        (transport, 100, "plants and as many towns"),
+    )
     for write, size, unit in cases:
         for count in (size // 10, size):
             report(f"{count:,} {unit}", write(count))

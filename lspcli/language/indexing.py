@@ -146,6 +146,9 @@ def _by_label(index: Value, own: Set | None, base: Value, tree: Tree) -> Ints:
     if other := next((each for each in base.axes if each and label in each.places), None):
         order = ", ".join(each.name if each else ":" for each in base.axes)
         fix = f"It is in '{other.name}'. The indices go in this order: [{order}]."
+    elif own.numeric and own not in base.axes:
+        fix = f"A list as long as '{own.name}' takes its labels, so x[{own.labels[0]}] is the first in this loop."
+        fix += f" Index it by the loop's name, or treat an end apart: x[t - 1] if t > {own.labels[0]} else 0"
     elif own.numeric:
         fix = f"Here a number is a label, from {own.labels[0]} to {own.labels[-1]}."
         fix += f" Treat an end apart, as in: x[t - 1] if t > {own.labels[0]} else 0"

@@ -20,9 +20,9 @@ from lspcli.readers.faults import Stopped
 from lspcli.readers.mappings import read_mapping
 from lspcli.readers.markup import read_markup
 from lspcli.readers.nl import NlModel, is_nl, read_nl
+from lspcli.readers.problem_files import STANDARD_INPUT, ProblemFiles
 from lspcli.readers.scope import Scope
 from lspcli.readers.sections import Sections
-from lspcli.readers.shelf import STANDARD_INPUT, Shelf
 from lspcli.readers.source import decode
 
 
@@ -64,7 +64,7 @@ def load(
         problem = lspcli.load("basin.yaml", set={"hours": 48, "spurs": 2})
     """
     if isinstance(path, Mapping):
-        scope = Scope(Shelf(STANDARD_INPUT, b"", Path(), None))
+        scope = Scope(ProblemFiles(STANDARD_INPUT, b"", Path(), None))
         document = _from_entries(scope, read_mapping(path), set or {}, allow_code)
     else:
         document = read(path, set=set, allow_code=allow_code)
@@ -78,7 +78,7 @@ def read(
     path: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None, allow_code: bool = False
 ) -> Document:
     """Like `load`, with the parts of the file that the search must not see. `-` is standard input."""
-    return _document(Shelf.on_disk(None if path == "-" else Path(path)), set or {}, allow_code)
+    return _document(ProblemFiles.on_disk(None if path == "-" else Path(path)), set or {}, allow_code)
 
 
 def reread(
@@ -89,16 +89,16 @@ def reread(
     folder: str | os.PathLike[str] = ".",
 ) -> Document:
     """Read `Document.files` again, without the disk. `folder` is where an analysis's code would run."""
-    return _document(Shelf.saved(files, Path(folder)), set or {}, allow_code)
+    return _document(ProblemFiles.saved(files, Path(folder)), set or {}, allow_code)
 
 
-def _document(shelf: Shelf, settings: Mapping[str, Any], allow_code: bool) -> Document:
-    scope = Scope(shelf)
-    if is_nl(shelf.name, shelf.content):
+def _document(files: ProblemFiles, settings: Mapping[str, Any], allow_code: bool) -> Document:
+    scope = Scope(files)
+    if is_nl(files.name, files.content):
         with np.errstate(all="ignore"):
             nl = read_nl(scope, settings)
-        return Document(nl.problem, Expectation(), tuple(scope.warnings), {}, shelf.files, scope, nl)
-    root = read_markup(decode(shelf.name, shelf.content, scope.warnings))
+        return Document(nl.problem, Expectation(), tuple(scope.warnings), {}, files.contents, scope, nl)
+    root = read_markup(decode(files.name, files.content, scope.warnings))
     return _from_entries(scope, root, settings, allow_code)
 
 
@@ -112,4 +112,4 @@ def _from_entries(scope: Scope, root: Entry, settings: Mapping[str, Any], allow_
         scope.faults.check(complete=False)
         raise
     warnings = tuple({warning.headline(): warning for warning in scope.warnings}.values())
-    return Document(problem, expectation, warnings, sections.constants, scope.shelf.files, scope)
+    return Document(problem, expectation, warnings, sections.constants, scope.files.contents, scope)

@@ -9,8 +9,8 @@ import yaml
 from lspcli.model.errors import ProblemError
 from lspcli.readers.entries import Entry
 from lspcli.readers.limits import MAX_DEPTH, MAX_ENTRIES
-from lspcli.readers.masking import mask, too_deep, too_many, unmask
 from lspcli.readers.source import Source
+from lspcli.readers.stand_ins import too_deep, too_many, with_stand_ins, without_stand_ins
 
 _PLAIN_TAGS = [f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")]
 _INDENT_FIX = "Line up the keys or dashes of one level, and indent what belongs under them."
@@ -36,7 +36,7 @@ class _Read(NamedTuple):
 
 
 def read_markup(source: Source) -> Entry:
-    text = mask(source)
+    text = with_stand_ins(source)
     # The C parser is ten times quicker, but refuses the way in which JSON escapes rare characters.
     quick = hasattr(yaml, "CSafeLoader") and not re.search(r"\\u[dD][89abAB]", text)
     try:
@@ -98,7 +98,7 @@ class _Reader:
         before, depth = self.size, 0
         if isinstance(event, yaml.ScalarEvent):
             entry.style = event.style or ""
-            entry.text = _joined(event.value) if entry.style else unmask(event.value)
+            entry.text = _joined(event.value) if entry.style else without_stand_ins(event.value)
             self.grow(entry, 1 + len(entry.text) // 20, level)
         else:
             self.grow(entry, 1, level)

@@ -30,16 +30,16 @@ from lspcli.readers.columns import column_names
 from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.faults import AlreadyReported, Faults
 from lspcli.readers.labelled_tables import Table
+from lspcli.readers.problem_files import ProblemFiles
 from lspcli.readers.sets import aligned, clean_label, in_order, owner
-from lspcli.readers.shelf import Shelf
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{0,30})?(?:[eE][-+]?[0-9]{1,2})?")
 Read = TypeVar("Read")
 
 
 class Scope:
-    def __init__(self, shelf: Shelf) -> None:
-        self.shelf, self.folder = shelf, shelf.folder
+    def __init__(self, files: ProblemFiles) -> None:
+        self.files, self.folder = files, files.folder
         self.graph = Graph()
         self.names: dict[str, Binding] = {}
         self.builder = Builder(self.graph, self.names, self._other)
@@ -61,7 +61,7 @@ class Scope:
     def read_file(self, entry: Entry, path: str | Path) -> bytes:
         """A side file. Text is a path as the problem file gives it; a `Path` already includes the folder."""
         try:
-            return self.shelf.read(path)
+            return self.files.read(path)
         except ProblemError as error:
             raise entry.error(error.message, error.fix) from None
 

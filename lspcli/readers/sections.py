@@ -27,9 +27,9 @@ from lspcli.readers.gaps import Gaps
 from lspcli.readers.labelled_tables import Table
 from lspcli.readers.limits import MAX_VARIABLES
 from lspcli.readers.objective import GOALS, read_objective
+from lspcli.readers.problem_files import STANDARD_INPUT
 from lspcli.readers.scope import Scope, defined_name
 from lspcli.readers.settings import read_expectation, read_solver, read_starts
-from lspcli.readers.shelf import STANDARD_INPUT
 from lspcli.readers.tables import read_table
 from lspcli.readers.variables import read_variable
 
@@ -129,7 +129,7 @@ class Sections:
             problem = Problem.of(
                 formulation, starts=np.where(space.free, np.reshape(starts, (-1, space.size)), space.low)
             )
-        stem = "problem" if scope.shelf.name == STANDARD_INPUT else Path(scope.shelf.name).stem
+        stem = "problem" if scope.files.name == STANDARD_INPUT else Path(scope.files.name).stem
         problem = replace(
             problem,
             name=shorten(prose["name"], 200) or stem,
@@ -138,7 +138,7 @@ class Sections:
             sense=sense,
             rows=tuple(constraints.rows),
             solver=solver,
-            inputs=tuple(dict.fromkeys([*scope.shelf.paths, *inputs])),
+            inputs=tuple(dict.fromkeys([*scope.files.paths, *inputs])),
             fits=fits,
             lets=self.lets,
             outputs={layout.name: layout for layout, _ in outputs},

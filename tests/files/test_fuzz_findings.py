@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from lspcli import ProblemError
-from lspcli.readers import masking
+from lspcli.readers import stand_ins
 from lspcli.readers.source import decode
 
 X = "variables: {x: [0, 1]}\nminimize: x\n"
@@ -21,9 +21,9 @@ def test_a_comment_that_hides_a_closing_bracket_is_not_taken_for_a_huge_file(des
 
 
 def test_the_scanner_moves_on_whatever_stands_in_brackets(monkeypatch):
-    monkeypatch.setattr(masking, "MAX_ENTRIES", 50)
+    monkeypatch.setattr(stand_ins, "MAX_ENTRIES", 50)
     for signs in product('[]{},:# \n"&!*a?(', repeat=3):
         try:
-            masking.mask(decode("p.yaml", f"k: [{''.join(signs)}".encode(), []))
+            stand_ins.with_stand_ins(decode("p.yaml", f"k: [{''.join(signs)}".encode(), []))
         except ProblemError as error:
             assert "limit" not in error.message, signs

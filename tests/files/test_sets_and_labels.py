@@ -76,7 +76,12 @@ def test_an_expression(desk, text, expected):
         ),
         (
             "ship[p, 1:] <= supply[p] for p in plants",
-            {"c[Leeds, Bath]": -348, "c[Leeds, St Ives]": -347, "c[York, Bath]": -593, "c[York, St Ives]": -589},
+            {
+                "c[Leeds, Bath]": -348,
+                "c[Leeds, St Ives]": -347,
+                "c[York, Bath]": -593,
+                "c[York, St Ives]": -589,
+            },
         ),
         ("1 <= ship[0, i] <= 5 for i in range(2, 3)", {"c[2] (lower)": -2, "c[2] (upper)": -2}),
         ("build[y] == 0 or build[y] >= 2 for y in years", {"c[2030]": 0, "c[2031]": 0, "c[2032]": 1}),

@@ -20,8 +20,8 @@ from lspcli.readers.limits import MAX_COMPARISONS
 from lspcli.readers.nl.header import SMALLER, Header, read_header
 from lspcli.readers.nl.scalars import Nodes
 from lspcli.readers.nl.segments import Segments
+from lspcli.readers.problem_files import STANDARD_INPUT
 from lspcli.readers.scope import Scope
-from lspcli.readers.shelf import STANDARD_INPUT
 from lspcli.readers.source import decode
 
 Relation = Literal["<=", ">=", "=="]
@@ -57,8 +57,8 @@ class NlModel:
 
 
 def read_nl(scope: Scope, settings: Mapping[str, Any]) -> NlModel:
-    shelf = scope.shelf
-    header, scanner = read_header(shelf.name, shelf.content)
+    files = scope.files
+    header, scanner = read_header(files.name, files.content)
     segments = Segments(header, scanner)
     variables, sides = _variables(_names(scope, ".col", "v", header.variables, 0), header, segments)
     pins = _given(scope, variables, settings, "--set")
@@ -81,22 +81,22 @@ def read_nl(scope: Scope, settings: Mapping[str, Any]) -> NlModel:
         raise scanner.error(f"the model is too large: {error.args[0]}", SMALLER) from None
     problem = replace(
         problem,
-        name="problem" if shelf.name == STANDARD_INPUT else Path(shelf.name).stem,
+        name="problem" if files.name == STANDARD_INPUT else Path(files.name).stem,
         sense="maximize" if maximize else "minimize",
         rows=tuple(Row(side.name, side.relation, "") for side in sides),
-        inputs=tuple(shelf.paths),
+        inputs=tuple(files.paths),
     )
     return NlModel(problem, header, tuple(side.constraint for side in sides), scope)
 
 
 def _names(scope: Scope, suffix: str, letter: str, count: int, spare: int) -> list[str]:
     """From the file beside the model, which may list `spare` more; or else numbered as the format does."""
-    shelf, numbered = scope.shelf, [f"{letter}{index}" for index in range(count)]
-    file = Path(shelf.name).stem + suffix
-    if not count or shelf.name == STANDARD_INPUT or not shelf.has(file):
+    files, numbered = scope.files, [f"{letter}{index}" for index in range(count)]
+    file = Path(files.name).stem + suffix
+    if not count or files.name == STANDARD_INPUT or not files.has(file):
         return numbered
     try:
-        lines = decode(file, shelf.read(file), scope.warnings).text.strip().split("\n")
+        lines = decode(file, files.read(file), scope.warnings).text.strip().split("\n")
     except ProblemError:
         lines = []
     names = [printable(line.strip()) for line in lines[:count]]

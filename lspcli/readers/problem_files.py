@@ -12,22 +12,22 @@ _PROBLEM, _SIDE = "problem/", "beside/"
 STANDARD_INPUT = "<stdin>"
 
 
-class Shelf:
-    """Hands out side files, and keeps in `files` every byte that it has handed out."""
+class ProblemFiles:
+    """Hands out side files, and keeps in `contents` every byte that it has handed out."""
 
     def __init__(self, name: str, content: bytes, folder: Path, saved: Mapping[str, bytes] | None) -> None:
         self.name, self.content, self.folder, self._saved = name, content, folder, saved
-        self.files = {_PROBLEM + Path(name).name: content}
+        self.contents = {_PROBLEM + Path(name).name: content}
         self.paths = [name] if saved is None and name != STANDARD_INPUT else []
 
     @classmethod
-    def on_disk(cls, file: Path | None) -> "Shelf":
+    def on_disk(cls, file: Path | None) -> "ProblemFiles":
         """`None` is standard input, whose side files are in the current folder."""
         content = read_bytes(file, _limit(str(file)))
         return cls(str(file or STANDARD_INPUT), content, file.parent if file else Path(), None)
 
     @classmethod
-    def saved(cls, files: Mapping[str, bytes], folder: Path) -> "Shelf":
+    def saved(cls, files: Mapping[str, bytes], folder: Path) -> "ProblemFiles":
         keys = [key for key in files if key.startswith(_PROBLEM)]
         if len(keys) != 1 or len(files[keys[0]]) > _limit(keys[0]):
             raise ProblemError("the saved files hold no usable problem", "Solve from the problem file again.")
@@ -42,15 +42,15 @@ class Shelf:
             path = str(path.relative_to(self.folder) if path.is_relative_to(self.folder) else path)
         written = Path(path.replace("\\", "/"))
         key = _SIDE + written.as_posix()
-        if key not in self.files:
+        if key not in self.contents:
             if self._saved is None:
-                self.files[key] = _read_plain_file(self.folder / written)
+                self.contents[key] = _read_plain_file(self.folder / written)
                 self.paths.append(str(self.folder / written))
             elif key in self._saved:
-                self.files[key] = self._saved[key]
+                self.contents[key] = self._saved[key]
             else:
                 raise ProblemError(f"'{path}' was not saved", "Solve from the problem file again.")
-        return self.files[key]
+        return self.contents[key]
 
 
 def _limit(name: str) -> int:

@@ -35,11 +35,11 @@ _IN_FLOW = re.compile(r"[()\[\]{},?]|:|(?<!\S)#")
 _LOOP = re.compile(r"\sfor\s+\w+\s+in\b")
 
 
-def mask(source: Source) -> str:
+def with_stand_ins(source: Source) -> str:
     return _Scanner(source).run()
 
 
-def unmask(text: str) -> str:
+def without_stand_ins(text: str) -> str:
     return text if text.isascii() else text.translate(_SHOW)
 
 
@@ -256,7 +256,7 @@ class _Scanner:
 
     def is_loop(self, start: int, end: int) -> bool:
         """Whether `for` stands outside all brackets, as in [x[i] for i in range(n)]."""
-        text, at, depth = unmask("".join(self.out[start:end])), 0, 0
+        text, at, depth = without_stand_ins("".join(self.out[start:end])), 0, 0
         for word in _LOOP.finditer(text):
             depth += sum(text.count(char, at, word.start()) for char in "([")
             depth -= sum(text.count(char, at, word.start()) for char in ")]")
