@@ -81,10 +81,14 @@ _CLASSIC_FLAGS = {
     "skew_threshold": ("D0", "How far off centre the best design must be."),
     "skew_near": ("D1", "How far the face nearer to it moves."),
     "skew_far": ("D2", "How far the other face moves."),
-    "clusters": ("auto|on|off", "Solve separate clumps alone; auto does so up to four variables."),
+    "clusters": (
+        "auto|on|off|N",
+        "Solve separate clumps alone; auto does so up to four variables, and N waits for that many.",
+    ),
     "cluster_ratio": ("R", "Split when the gap between clumps is this many times their width."),
     "rhombohedron": ("on|off", "Draw the most correlated pair of variables along their regression line."),
     "correlation": ("R", "The least correlation for a rhombohedron."),
+    "eliminate": ("on|off", "Solve each equality for one of its variables, where algebra can."),
     "relax": ("auto|on|off", "Loosen the constraints; auto does so if under one draw in 20 is feasible."),
     "slack": (
         "S",
@@ -154,7 +158,7 @@ def _parameter(name: str) -> inspect.Parameter:
 def accept(flag: str, text: str, rule: Rule) -> Any:
     """A flag's checked value. A count may be written as `1e6`."""
     value: object = text
-    if not rule.words:
+    if rule.numbers or not rule.words:
         with suppress(ValueError):
             value = float(text)
             if rule.whole:

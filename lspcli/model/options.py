@@ -18,6 +18,8 @@ class Rule:
     most: float = math.inf
     whole: bool = False
     words: tuple[str, ...] = ()
+    numbers: bool = False
+    """Whether it takes a number as well as its `words`."""
     percent: bool = False
     """Whether it also takes text such as `1%`, which it gives back as text."""
 
@@ -26,11 +28,12 @@ class Rule:
             with suppress(ValueError):
                 value = float(value.strip()[:-1])
             return f"{replace(self, percent=False).accept(name, value)!r}%"
-        if self.words:
-            if isinstance(value, bool) and "on" in self.words:
-                return "on" if value else "off"
+        if isinstance(value, bool) and "on" in self.words:
+            return "on" if value else "off"
+        if self.words and not (self.numbers and isinstance(value, Real)):
             if value not in self.words:
-                raise ProblemError(f"unknown {name} '{value}'", suggest(str(value), self.words, "choices"))
+                fix = suggest(str(value), self.words, "choices") + " Or give a number." * self.numbers
+                raise ProblemError(f"unknown {name} '{value}'", fix)
             return value
         number: Any = value
         if (
@@ -68,10 +71,13 @@ class ClassicOptions:
     skew_threshold: float = _option(0.4, Rule(most=1))
     skew_near: float = _option(0.1, Rule(most=1))
     skew_far: float = _option(0.05, Rule(most=0.5))
-    clusters: str = _option("auto", _SWITCH_OR_AUTO)
+    clusters: str | int = _option(
+        "auto", replace(_SWITCH_OR_AUTO, least=1, most=300, whole=True, numbers=True)
+    )
     cluster_ratio: float = _option(4, Rule(least=1))
     rhombohedron: str = _option("on", _SWITCH)
     correlation: float = _option(0.9, Rule(most=1))
+    eliminate: str = _option("on", _SWITCH)
     relax: str = _option("auto", _SWITCH_OR_AUTO)
     slack: float | None = _option(None, Rule())
     relax_factor: float = _option(0.75, Rule(least=0.01, most=1))

@@ -99,6 +99,8 @@ class Snapshot(NamedTuple):
     x: Floats
     cost: Floats
     violation: Floats
+    cuboid: Floats | None = None
+    """Two corners of the box that the classic method drew in; NaN for a variable that is not drawn."""
 
 
 @dataclass(frozen=True)

@@ -168,6 +168,8 @@ def _fit() -> Schema:
 
 
 def _option(rule: Rule) -> Schema:
+    if rule.numbers:
+        return {"anyOf": [{"enum": list(rule.words)}, {"type": "integer", "minimum": rule.least}]}
     if rule.words:
         return {"enum": list(rule.words)}
     return _FORMULA | {"minimum": rule.least} | ({"maximum": rule.most} if rule.most < math.inf else {})

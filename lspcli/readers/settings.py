@@ -34,7 +34,7 @@ def read_solver(scope: Scope, entry: Entry) -> dict[str, Any]:
 
 
 def _accept(scope: Scope, entry: Entry, name: str, rule: Rule) -> Any:
-    if rule.words:
+    if rule.words and not (rule.numbers and (entry.text or "").strip().isdecimal()):
         return entry.choice(f"'{name}'", rule.words)
     text = entry.word(f"'{name}'", "1")
     # A long seed would lose digits as a float.

@@ -4,6 +4,7 @@ from lspcli.reductions.elimination import eliminate_variables
 from lspcli.reductions.lifting import Lifted, lifted
 from lspcli.reductions.presolve import presolved
 from lspcli.reductions.pushing import pushing_form
+from lspcli.reductions.reduction import chained
 from lspcli.reductions.smooth import SmoothForm, smooth_form
 from lspcli.reductions.tightening import boxed
 
@@ -17,3 +18,5 @@ __all__ = [
     "pushing_form",
     "smooth_form",
 ]
+__all__ = ["SmoothForm", "boxed", "eliminate_variables", "presolved", "pushing_form", "smooth_form"]
+__all__ = ["SmoothForm", "boxed", "chained", "eliminate_variables", "presolve", "pushing_form", "smooth_form"]

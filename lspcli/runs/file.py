@@ -1,7 +1,7 @@
 """The file of a saved run: a ZIP archive of JSON and raw numbers, whose checksums show any damage.
 
-`run.json`, `files/` and `sets.bin` are the format, which every later release reads. `state.json` and
-`state.bin` are one release's own.
+`run.json`, `files/`, `sets.bin` and any `cuboids.bin` are the format, which every later release reads.
+`state.json` and `state.bin` are one release's own.
 """
 
 import io
@@ -48,6 +48,10 @@ def to_bytes(run: SavedRun) -> bytes:
     members = {"run.json": json.dumps(head, allow_nan=False, default=np.generic.item).encode()}
     members |= {f"files/{number}": content for number, content in enumerate(run.origin.files.values())}
     members["sets.bin"] = b"".join(each.astype("<f8").tobytes() for each in sets)
+    if any(each.cuboid is not None for each in run.result._snapshots):
+        none = np.full((2, sets[0].shape[1] - 2), np.nan)
+        cuboids = [none if each.cuboid is None else each.cuboid for each in run.result._snapshots]
+        members["cuboids.bin"] = np.array(cuboids, "<f8").tobytes()
     if run.state:
         members["state.json"] = json.dumps([run.state.release, run.state.tree], allow_nan=False).encode()
         members["state.bin"] = run.state.raw
@@ -113,7 +117,12 @@ def _run(archive: zipfile.ZipFile, head: dict[str, Any]) -> SavedRun:
     counts = read_as(list[int], head["sets"])
     table = np.frombuffer(archive.read("sets.bin"), "<f8").reshape(sum(counts), space.size + 2)
     sets = np.split(table.astype(np.float64), np.cumsum(counts, dtype=np.intp))[:-1]
-    result = replace(result, _snapshots=tuple(Snapshot(each[:, :-2], *each[:, -2:].T) for each in sets))
+    snapshots = [Snapshot(each[:, :-2], each[:, -2], each[:, -1]) for each in sets]
+    if "cuboids.bin" in archive.namelist():
+        cuboids = np.frombuffer(archive.read("cuboids.bin"), "<f8").reshape(len(sets), 2, space.size)
+        for at in np.flatnonzero(~np.isnan(cuboids).all(axis=(1, 2))):
+            snapshots[at] = snapshots[at]._replace(cuboid=cuboids[at].astype(np.float64))
+    result = replace(result, _snapshots=tuple(snapshots))
     _check(space, outline, result)
     state = None
     if "state.json" in archive.namelist():

@@ -76,4 +76,4 @@ def record_iteration(problem: Problem, state: State, tolerance: float, feasible_
     shown = points[np.isfinite(points.cost)]
     shown = shown[:: 1 + (len(shown) - 1) // _SNAPSHOT_POINTS] if len(shown) else shown
     state.history += (row,)
-    state.snapshots += (Snapshot(shown.x, shown.cost, shown.violation),)
+    state.snapshots += (Snapshot(shown.x, shown.cost, shown.violation, state.cuboid),)

@@ -82,6 +82,8 @@ class State:
     level: Level = field(default_factory=Level)
     round: int = 0
     clusters: int = 1
+    cuboid: Floats | None = None
+    """As in `Snapshot`."""
     round_bests: tuple[float, ...] = ()
     last_new_optimum: int = 0
     starts: int = 0

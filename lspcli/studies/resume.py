@@ -21,7 +21,7 @@ from lspcli.studies.search_space import searched
 _CARRIED = 20
 _STATE_HOMES = ("lspcli.solvers.", "lspcli.evaluation.", "lspcli.verify.", "lspcli.studies.search")
 # What a search has found or drawn so far depends on these.
-_FOUNDATIONS = ("method", "seed", "feasibility")
+_FOUNDATIONS = ("method", "seed", "feasibility", "eliminate")
 
 
 @dataclass(frozen=True)

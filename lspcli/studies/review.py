@@ -39,7 +39,7 @@ def stage(problem: Problem, options: Options, result: Result, number: int) -> St
     if not 1 <= number <= len(result.history):
         fix = f"Give 1 to {len(result.history)}." if result.history else "It stopped within its first."
         raise ProblemError(f"the run has no iteration {number}", fix)
-    row, (x, cost, violation) = result.history[number - 1], result._snapshots[number - 1]
+    row, (x, cost, violation, _) = result.history[number - 1], result._snapshots[number - 1]
     # A walk keeps to its equalities only loosely, which says nothing of how good a design is.
     tolerance = max(options.feasibility, 1e-6)
     points = Points(x, cost, violation, violation).unique().ranked(tolerance)

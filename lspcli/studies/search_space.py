@@ -8,12 +8,12 @@ import numpy as np
 from lspcli.evaluation import Model, Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
-from lspcli.reductions import boxed, presolved
+from lspcli.reductions import boxed, chained, eliminate_variables, presolved
 
 
 def searched(problem: Problem, options: Options) -> tuple[Problem, Callable[[Floats], Floats]]:
     """The problem that the search sees, and the way back from its designs."""
-    model, restore = problem.model.derived(_presolved, options.method)
+    model, restore = problem.model.derived(_presolved, options.method, options.eliminate == "on")
     space = model.space
     starts = np.where(
         np.isnan(problem.starts) & space.free,
@@ -23,6 +23,11 @@ def searched(problem: Problem, options: Options) -> tuple[Problem, Callable[[Flo
     return replace(problem, space=space, model=model, starts=starts), restore
 
 
-def _presolved(model: Model, method: str) -> tuple[Model, Callable[[Floats], Floats]]:
-    formulation, restore = presolved(model.formulation) if method == "auto" else boxed(model.formulation)
+def _presolved(model: Model, method: str, eliminate: bool) -> tuple[Model, Callable[[Floats], Floats]]:
+    if method == "auto":
+        formulation, restore = presolved(model.formulation)
+    elif eliminate and (step := eliminate_variables(model.formulation, every=True)):
+        formulation, restore = chained([step, boxed(step.formulation)])
+    else:
+        formulation, restore = boxed(model.formulation)
     return model if formulation is model.formulation else Model(formulation, model.probed), restore

@@ -21,6 +21,8 @@ class Axis:
     places: Floats
     low: str
     high: str
+    sides: Floats | None = None
+    """Where the two sides of a box lie."""
 
 
 @dataclass(frozen=True)
@@ -75,11 +77,25 @@ class Chart:
                 **{"x_labels": False, "y_labels": False, "x_gridlines": [], "y_gridlines": []},
             )
             rows = [line[1 : width + 1] for line in drawn.split("\n")[1 : height + 1]]
-        lines = [Text(row, "cyan") for row in rows]
+        lines = [Text(row, "cyan") for row in self._boxed(rows, ascii_only)]
+        for line in lines:
+            line.highlight_regex(r"[-:.'┄┆┌┐└┘]+", "default dim")
         if self.mark is not None:
             row, column = height - 1 - int(y[self.mark] * height), int(x[self.mark] * width)
             lines[row] = lines[row][:column] + Text("O", "bold yellow") + lines[row][column + 1 :]
         return lines
+
+    def _boxed(self, rows: list[str], ascii_only: bool) -> list[str]:
+        """With the box drawn wherever there is no dot."""
+        if self.x.sides is None or self.y.sides is None:
+            return rows
+        cells = np.array([list(row) for row in rows])
+        left, right = (np.clip(self.x.sides, 0, 1 - 1e-9) * cells.shape[1]).astype(int)
+        foot, top = len(rows) - 1 - (np.clip(self.y.sides, 0, 1 - 1e-9) * len(rows)).astype(int)
+        box, (level, upright, *corners) = np.full(cells.shape, " "), "-:..''" if ascii_only else "┄┆┌┐└┘"
+        box[[top, foot], left:right], box[top:foot, [left, right]] = level, upright
+        box[[top, top, foot, foot], [left, right, left, right]] = corners
+        return ["".join(row) for row in np.where(cells == " ", box, cells)]
 
 
 def _spelled(label: str, ascii_only: bool) -> str:

@@ -23,11 +23,15 @@ def set_chart(problem: Problem, columns: list[int], snapshot: Snapshot) -> Chart
     space = problem.space
     unit = space.encode(snapshot.x)[:, columns]
     zoom = len(unit) > 1 and bool(((np.ptp(unit, axis=0) < _ZOOM_BELOW) | space.wide[columns]).all())
+    corners = None
+    if snapshot.cuboid is not None and len(unit):
+        around = [snapshot.x.min(axis=0), snapshot.x.max(axis=0)]
+        corners = space.encode(np.where(np.isnan(snapshot.cuboid), around, snapshot.cuboid))
     # Bounds that are open or very wide say nothing of where to look.
     axes = [
-        _axis(snapshot.x[:, column], log=space.log[column])
+        _open_axis(space, column, snapshot)
         if space.wide[column]
-        else _variable_axis(space, column, unit[:, i], zoom)
+        else _variable_axis(space, column, unit[:, i], None if corners is None else corners[:, column], zoom)
         for i, column in enumerate(columns)
     ]
     labels = units(space)
@@ -71,13 +75,23 @@ def _iterations(rows: Sequence[Iteration]) -> Axis:
     return Axis((numbers - first) / (last - first), str(first), str(last))
 
 
-def _variable_axis(space: Space, column: int, unit: Floats, zoom: bool) -> Axis:
+def _variable_axis(space: Space, column: int, unit: Floats, sides: Floats | None, zoom: bool) -> Axis:
     # A discrete value lies in the middle of its cell, and the end ones should be level with their labels.
     edge = 0.5 / space.count[column] if space.discrete[column] else 0.0
-    low, high = (unit.min(), unit.max()) if zoom else (edge, 1 - edge)
+    shown = unit if sides is None else np.concatenate([unit, sides])
+    low, high = (shown.min(), shown.max()) if zoom else (edge, 1 - edge)
     variable = next(each for each in space.variables if column < space.slices[each.name].stop)
     ends = space.decode(np.repeat([[low], [high]], space.size, axis=1))[:, column]
-    return Axis(_between(unit, low, high), *_labels(*variable.shown(ends.tolist())))
+    box = None if sides is None else _between(sides, low, high)
+    return Axis(_between(unit, low, high), *_labels(*variable.shown(ends.tolist())), box)
+
+
+def _open_axis(space: Space, column: int, snapshot: Snapshot) -> Axis:
+    values, log = snapshot.x[:, column], space.log[column]
+    if snapshot.cuboid is None or np.isnan(snapshot.cuboid[0, column]):
+        return _axis(values, log=log)
+    axis = _axis(np.concatenate([values, snapshot.cuboid[:, column]]), log=log)
+    return Axis(axis.places[:-2], axis.low, axis.high, axis.places[-2:])
 
 
 def _axis(values: Floats, *, log: bool = False) -> Axis:

@@ -1,5 +1,7 @@
 """Which variables tell the most about a set of designs, when there is room to plot only a few."""
 
+from itertools import combinations
+
 import numpy as np
 
 from lspcli.model.arrays import Floats
@@ -35,3 +37,13 @@ def telling_columns(space: Space, x: Floats, count: int) -> list[int]:
         fit[chosen] = -1
         chosen.append(int(fit.argmax()))
     return sorted(free[widest[chosen]].tolist())
+
+
+def telling_pairs(space: Space, x: Floats, first: list[int], count: int) -> list[list[int]]:
+    """`first`, and then the best other pairs in the file's order, up to `count` in all."""
+    columns = telling_columns(space, x, min(count + 1, _CANDIDATES)) if count > 1 else []
+    pairs = [(a, b) for a, b in combinations(range(len(columns)), 2) if [columns[a], columns[b]] != first]
+    if len(pairs) >= count and len(x) > 1:
+        scores = pair_scores(space.shrink(x)[:, columns])
+        pairs.sort(key=lambda pair: -scores[pair])
+    return [first, *([columns[a], columns[b]] for a, b in sorted(pairs[: count - 1]))]

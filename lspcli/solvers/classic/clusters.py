@@ -15,8 +15,10 @@ _MOST_LINKED = 1000
 
 def split(space: Space, options: Options, unit: Floats) -> list[Ints]:
     """The rows of each cluster, or nothing if the points are one clump."""
-    wanted = options.clusters == "on" or (options.clusters == "auto" and space.free.sum() <= _MOST_VARIABLES)
-    if not wanted or len(unit) < 2 * _LEAST_POINTS:
+    count = options.clusters if isinstance(options.clusters, int) else None
+    few = space.free.sum() <= _MOST_VARIABLES
+    wanted = count > 1 if count else options.clusters == "on" or (options.clusters == "auto" and few)
+    if not wanted or len(unit) < (count or 2) * _LEAST_POINTS:
         return []
     from scipy.cluster.hierarchy import linkage
     from scipy.spatial.distance import cdist, pdist, squareform
@@ -25,7 +27,8 @@ def split(space: Space, options: Options, unit: Floats) -> list[Ints]:
     # as wide in the others as they are apart, and never pass the ratio.
     linked = unit[:_MOST_LINKED]
     pairs = pdist(linked)
-    apart, merges = squareform(pairs), linkage(pairs, "weighted")[:, :2].astype(np.intp)
+    apart, tree = squareform(pairs), linkage(pairs, "weighted")
+    merges, heights = tree[:, :2].astype(np.intp), tree[::-1, 2]
     members = [np.array([row]) for row in range(len(linked))]
     for left, right in merges:
         members.append(np.concatenate([members[left], members[right]]))
@@ -38,7 +41,12 @@ def split(space: Space, options: Options, unit: Floats) -> list[Ints]:
             break
         labels[members[right]] = label
         together = labels[:, None] == labels
-        if apart[~together].min() > options.cluster_ratio * max(apart[together].max(), grain):
+        if count is None:
+            parted = apart[~together].min() > options.cluster_ratio * max(apart[together].max(), grain)
+        else:
+            # As a user reads the dendrogram: the links between the clusters stand well above those within.
+            parted = label + 1 == count and 0 < heights[label - 1] >= options.cluster_ratio * heights[label]
+        if parted:
             labels = labels[cdist(unit, linked).argmin(axis=1)]
             return [np.flatnonzero(labels == each) for each in range(label + 1)]
     return []

@@ -7,12 +7,12 @@ import numpy as np
 from lspcli.evaluation import Problem
 from lspcli.model.options import Options
 from lspcli.model.stops import Limit
+from lspcli.solvers.classic.draws import Draws
 from lspcli.solvers.classic.memory import ClassicMemory, Cluster, Relaxation
 from lspcli.solvers.classic.regions import Region
 from lspcli.solvers.classic.relaxation import loosened, penalised
 from lspcli.solvers.classic.rules import keep_after
 from lspcli.solvers.classic.sampler import Sampler
-from lspcli.solvers.points import Points
 from lspcli.solvers.state import State
 
 # Relaxation is called for when the first fill costs more than this many draws for each design [5.2.6].
@@ -21,7 +21,7 @@ _ANY_DEFINED = Relaxation(math.inf)
 
 
 def first_cluster(
-    problem: Problem, options: Options, sampler: Sampler, state: State, starts: Points
+    problem: Problem, options: Options, sampler: Sampler, state: State, starts: Draws
 ) -> Cluster:
     memory = state.remembered(ClassicMemory)
     feasibility, keep = options.feasibility, keep_after(options, problem.space, 0)
@@ -31,7 +31,7 @@ def first_cluster(
     while len(sample) < _PATIENCE * keep and memory.first_feasible < keep:
         count = keep if options.relax == "on" else max(keep - memory.first_feasible, keep // 4)
         drawn = sampler.gather(state, bounds, _ANY_DEFINED, math.inf, count).points
-        sample += drawn
+        sample = sample.then(drawn)
         memory.first_draws, memory.first_feasible = len(sample), len(sample.feasible(feasibility))
         if len(drawn) < count:
             raise Limit("vanishing")
@@ -45,9 +45,12 @@ def first_cluster(
         and (options.relax == "on" or memory.first_feasible < keep)
     ):
         relaxation = loosened(options, sample, keep)
-    points = starts[np.isfinite(starts.cost)].ranked(feasibility)[: keep // 2] + sample
+    starts = starts[np.isfinite(starts.cost)]
+    points = starts[starts.order(feasibility)[: keep // 2]].then(sample)
     points = points[points.shortfall(feasibility) <= relaxation.slack][:keep]
-    points += sampler.gather(state, bounds, relaxation, math.inf, keep - len(points), 1 / _PATIENCE).points
+    points = points.then(
+        sampler.gather(state, bounds, relaxation, math.inf, keep - len(points), 1 / _PATIENCE).points
+    )
     if len(points) < keep:
         raise Limit("vanishing")
     memory.nf += keep * sampler.constrained

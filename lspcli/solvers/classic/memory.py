@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lspcli.model.arrays import Floats, Mask
-from lspcli.solvers.points import Points
+from lspcli.solvers.classic.draws import Draws
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Stage:
 class Cluster:
     """A part of the level set that is solved alone. Its `level` includes the penalty."""
 
-    points: Points
+    points: Draws
     level: float
     relaxation: Relaxation
     low: Floats
@@ -46,9 +46,11 @@ class Cluster:
     """The share of the last refill's draws that were kept."""
     ending: str = ""
     """Why it could not be solved: `vanishing` or `stranded`."""
+    counted: bool = False
+    """Whether it is one of the number of clusters that the user asked for, and so is not split again."""
 
     @classmethod
-    def whole(cls, points: Points, level: float, relaxation: Relaxation) -> "Cluster":
+    def whole(cls, points: Draws, level: float, relaxation: Relaxation) -> "Cluster":
         low, high = np.zeros(points.x.shape[1]), np.ones(points.x.shape[1])
         return cls(points, level, relaxation, low, high, np.stack([low, high]))
 
@@ -70,4 +72,4 @@ class ClassicMemory:
 
     @classmethod
     def fresh(cls, size: int) -> "ClassicMemory":
-        return cls(Cluster.whole(Points.none(size), math.inf, Relaxation()), np.zeros(size, dtype=bool))
+        return cls(Cluster.whole(Draws.none(size), math.inf, Relaxation()), np.zeros(size, dtype=bool))

@@ -9,6 +9,7 @@ from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
 from lspcli.model.stops import Limit
 from lspcli.solvers.classic.clusters import fence_off, split
+from lspcli.solvers.classic.draws import Draws
 from lspcli.solvers.classic.first import first_cluster
 from lspcli.solvers.classic.memory import ClassicMemory, Cluster, Stage
 from lspcli.solvers.classic.regions import Region, fit_region
@@ -18,7 +19,6 @@ from lspcli.solvers.classic.sampler import Sampler
 from lspcli.solvers.classic.verdict import is_repeat, judge
 from lspcli.solvers.divergence import end_if_divergent
 from lspcli.solvers.evaluator import Evaluator
-from lspcli.solvers.points import Points
 from lspcli.solvers.state import Level, State
 
 # A set whose breaches differ by less than this share of their size has closed in on infeasible ground.
@@ -38,10 +38,10 @@ class Classic:
     def fill(self, state: State) -> None:
         space, known = self._space, self._problem.starts
         state.memory = ClassicMemory.fresh(space.size)
-        starts = Points.none(space.size)
+        starts = Draws.none(space.size)
         if len(known):
             guesses = space.decode(state.rng.random(known.shape))
-            starts = self._evaluator(np.where(np.isnan(known), guesses, known))
+            starts = Draws.of(space, self._evaluator(np.where(np.isnan(known), guesses, known)))
             state.remembered(ClassicMemory).nf += len(starts)
         cluster = first_cluster(self._problem, self._options, self._sampler, state, starts)
         self._adopt(state, self._staged(cluster))
@@ -62,11 +62,20 @@ class Classic:
         options, cluster = self._options, memory.current
         points = cluster.points[np.argsort(self._values(cluster), kind="stable")]
         unit = self._space.encode(points.x)
-        if memory.splits < _MOST_SPLITS and (parts := split(self._space, options, unit)):
+        counted = isinstance(options.clusters, int)
+        if (
+            memory.splits < _MOST_SPLITS
+            and not (counted and cluster.counted)
+            and (parts := split(self._space, options, unit))
+        ):
             parts.sort(key=lambda rows: rows[0])
             first, *rest = (
                 replace(
-                    cluster, points=points[rows], fence=fence_off(unit, parts, own, cluster.fence), share=1.0
+                    cluster,
+                    points=points[rows],
+                    fence=fence_off(unit, parts, own, cluster.fence),
+                    share=1.0,
+                    counted=counted,
                 )
                 for own, rows in enumerate(parts)
             )
@@ -83,7 +92,7 @@ class Classic:
             survivors = survivors[survivors.shortfall(self.tolerance) <= relaxation.slack]
         # A lone survivor has no cuboid, so the runner-up lends it one.
         framed = survivors if len(survivors) > 1 else points[:2]
-        self._region = fit_region(self._space, options, self._space.encode(framed.x), cluster.fence)
+        self._region = fit_region(self._space, options, framed.unit, cluster.fence)
         fall, cuts = cluster.level - level, cluster.cuts + 1
         self._adopt(
             state,
@@ -99,7 +108,12 @@ class Classic:
         )
         ending = "vanishing" if len(new) < missing else ""
         cluster = replace(
-            cluster, points=cluster.points + new, low=region.low, high=region.high, share=share, ending=ending
+            cluster,
+            points=cluster.points.then(new),
+            low=region.low,
+            high=region.high,
+            share=share,
+            ending=ending,
         )
         self._adopt(state, self._staged(cluster))
 
@@ -120,7 +134,7 @@ class Classic:
             self.refill(state)
             return
         if verdict:
-            state.points = verdict.points
+            state.points, state.cuboid = verdict.points, None
             state.level = Level(0.0, float(verdict.points.cost.max()))
         state.clusters = len(memory.finished)
         for each in memory.finished:
@@ -144,9 +158,7 @@ class Classic:
 
     def _begin(self, state: State, cluster: Cluster) -> None:
         """Turn to a new cluster, which starts at the level where it was split off."""
-        self._region = fit_region(
-            self._space, self._options, self._space.encode(cluster.points.x), cluster.fence
-        )
+        self._region = fit_region(self._space, self._options, cluster.points.unit, cluster.fence)
         self._adopt(state, cluster)
 
     def _staged(self, cluster: Cluster) -> Cluster:
@@ -157,4 +169,6 @@ class Classic:
     def _adopt(self, state: State, cluster: Cluster) -> None:
         memory = state.remembered(ClassicMemory)
         memory.current, state.points, state.level = cluster, cluster.points, Level(0.0, cluster.level)
+        corners = self._space.decode(np.stack([cluster.low, cluster.high]))
+        state.cuboid = np.where(self._space.free, corners, np.nan)
         state.clusters = len(memory.finished) + 1 + len(memory.waiting)

@@ -41,8 +41,7 @@ class Region(NamedTuple):
 
 def fit_region(space: Space, options: Options, unit: Floats, fence: Floats) -> Region:
     """The region around two or more points, which are ordered best first, within the corners `fence`."""
-    half_cell = np.where(space.discrete, 0.5 / space.count, 0.0)
-    low, high = unit.min(axis=0) - half_cell, unit.max(axis=0) + half_cell
+    low, high = unit.min(axis=0), unit.max(axis=0)
     if options.stretch == "on":
         # The gap that a uniform sample is expected to leave at each end [3.4].
         margin = (high - low) / (len(unit) - 1)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lspcli.model.options import Options
+from lspcli.solvers.classic.draws import Draws
 from lspcli.solvers.classic.memory import ClassicMemory, Relaxation
 from lspcli.solvers.classic.regions import Region
 from lspcli.solvers.classic.relaxation import penalised
 from lspcli.solvers.evaluator import Evaluator
-from lspcli.solvers.points import Points
 from lspcli.solvers.state import State
 
 _LEAST_SHARE = 1e-5
@@ -23,7 +23,7 @@ _BATCH_ELEMENTS = 200_000
 class Catch(NamedTuple):
     """`points` are fewer than were asked for only if the share of draws that pass has vanished."""
 
-    points: Points
+    points: Draws
     share: float
 
 
@@ -48,7 +48,7 @@ class Sampler:
     ) -> Catch:
         """`count` designs within the slack and under the level. `share` is a guess at how many pass."""
         evaluator, feasibility = self._evaluator, self._options.feasibility
-        found, draws = Points.none(evaluator.space.size), 0
+        found, draws = Draws.none(evaluator.space.size), 0
         while len(found) < count and draws * self._least_share < len(found) + _OVERDUE:
             # Aim short: whatever a batch holds beyond the last design needed is evaluated for nothing.
             rate = (len(found) + 1) / (draws + 1 / share)
@@ -63,15 +63,15 @@ class Sampler:
             # Without a level there is nothing to test, and the caller counts the values that it uses.
             if level == math.inf:
                 state.remembered(ClassicMemory).nf += len(points)
-                found += points[admitted]
-                continue
-            self._count(
-                state.remembered(ClassicMemory),
-                len(points),
-                int(admitted.sum()),
-                int((points.cost <= level).sum()),
-            )
-            found += points[admitted & (penalised(points, relaxation, feasibility) <= level)]
+            else:
+                self._count(
+                    state.remembered(ClassicMemory),
+                    len(points),
+                    int(admitted.sum()),
+                    int((points.cost <= level).sum()),
+                )
+                admitted &= penalised(points, relaxation, feasibility) <= level
+            found = found.then(Draws.of(evaluator.space, points[admitted], unit[admitted]))
         return Catch(found[:count], max(len(found), 1) / draws if draws else share)
 
     def _count(self, memory: ClassicMemory, drawn: int, admitted: int, under: int) -> None:

@@ -71,7 +71,9 @@ def _lost_clump(seen: Findings, level: float) -> tuple[Floats, float] | None:
     space, snapshots = seen.problem.space, seen.state.snapshots
     if not space.continuous.any():
         return None
-    x, cost, violation = (np.concatenate(each) for each in zip(*snapshots, strict=True))
+    x, cost, violation = (
+        np.concatenate(each) for each in zip(*(each[:3] for each in snapshots), strict=True)
+    )
     near = (cost <= level) & (violation <= seen.options.feasibility)
     x, cost = x[near], cost[near]
     if len(x) <= _LEAST_AROUND:

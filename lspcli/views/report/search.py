@@ -13,7 +13,7 @@ from lspcli.views.report.page import page
 from lspcli.views.report.sets import sets
 from lspcli.views.wording import effort, notes
 
-_SCRIPTS = ("sets", "matrix", "table", "history", "explorer", "fit", "values", "search")
+_SCRIPTS = ("sets", "matrix", "table", "history", "dendrogram", "explorer", "fit", "values", "search")
 _MOST_HISTORY = 4_000
 
 

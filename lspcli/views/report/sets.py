@@ -55,8 +55,11 @@ def _iterations(problem: Problem, result: Result, feasibility: float) -> list[di
 
     @cache
     def frame(position: int) -> dict[str, Any]:
-        row, (x, cost, violation) = recorded[position]
+        row, (x, cost, violation, cuboid) = recorded[position]
         packed = _pack(problem.space, x, sign * cost, violation <= feasibility)
+        if cuboid is not None:
+            around = [x.min(axis=0), x.max(axis=0)]
+            packed["drawn"] = placed(problem.space, np.where(np.isnan(cuboid), around, cuboid)).tolist()
         return packed | {"iteration": row.iteration, "round": row.round, "level": row.level}
 
     def spread(count: int) -> list[dict[str, Any]]:

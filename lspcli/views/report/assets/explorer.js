@@ -16,6 +16,12 @@ class Explorer {
       this.showPicks();
     });
     byId("scale").querySelector("i").style.background = `linear-gradient(to right, ${RAMP.join()})`;
+    this.dendrogram = new Dendrogram(byId("dendrogram"), (rows) => {
+      this.picked = new Set(rows);
+      this.matrix.pick(this.picked);
+      this.showPicks();
+      this.table.order();
+    });
     await this.load();
     await this.plot(data.plotted);
     this.listen();
@@ -75,8 +81,9 @@ class Explorer {
   show() {
     const { frame, set, rows } = this;
     const before = byId("overlay").checked ? this.before : null;
-    const box = rows.length === set.rows.length ? frame.box : null;
+    const box = rows.length === set.rows.length ? (frame.drawn ?? frame.box) : null;
     this.matrix.show({ set, rows, before, box, zoom: byId("zoom").checked });
+    this.dendrogram.show(set, rows);
     this.matrix.pick(this.picked);
     this.table.pick(this.picked);
     this.table.show(set, this.playing ? rows.slice(0, ROWS_IN_PLAY) : rows);
@@ -92,12 +99,14 @@ class Explorer {
       if (feasible.length) end.textContent = textOf(set, OBJECTIVE, feasible.at(-side));
     });
     byId("key-infeasible").hidden = feasible.length === rows.length;
+    byId("key-cuboid").textContent = box && frame.drawn ? "that new designs were drawn in" : "around the set";
     byId("key-before").hidden = !before;
   }
 
   showPicks() {
     const { frame, picked, rows } = this;
     this.table.pick(picked);
+    this.dendrogram.pick(picked);
     const hidden = frame.count - rows.length;
     byId("tally").value = [
       counted(rows.length, "design") + (frame.total > frame.count ? ` (a sample of ${frame.total})` : ""),
