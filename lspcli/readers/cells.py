@@ -17,6 +17,7 @@ from lspcli.readers.grid import UNCALCULATED, Cell, Grid, cell_text
 from lspcli.readers.numerals import DURATION, Amount, Mark, amount, is_gap, is_number, proven_marks
 
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE]")
+_DRESSED = re.compile(r"[^-+0-9.,eE]|-$")
 _MARK_FIX = "Say which is meant: {file: ..., decimal: point} or {file: ..., decimal: comma}."
 _CLOCK_FIX = "Say which is meant: {file: ..., durations: 'mm:ss'} or {file: ..., durations: 'hh:mm'}."
 _GAP_FIX = "Fill it in, or remove the row. Only a 'fit' leaves out rows with gaps."
@@ -37,13 +38,19 @@ class Body:
     @cached_property
     def marks(self) -> set[Mark]:
         cells = (cell for at in self.rows for cell in self.grid.rows[at] if isinstance(cell, str))
-        return proven_marks(_digits(cell) for cell in cells if "," in cell or "." in cell)
+        marked = [cell for cell in cells if "," in cell or "." in cell]
+        if not any("," in cell for cell in marked) and proven_marks(marked[:100]) == {"point"}:
+            return {"point"}
+        return proven_marks(_digits(cell) if _DRESSED.search(cell) else cell for cell in marked)
 
     def guess(self, cell: Cell) -> float:
         """A cell's likely value, or NaN. It serves to recognise sums, and is never data."""
         if isinstance(cell, float):
             return cell
         mark = self.mark or ("comma" if self.marks == {"comma"} else "point")
+        if mark == "point" and not _NOT_PLAIN.search(cell):
+            with suppress(ValueError):
+                return float(cell)
         found = amount(cell)
         return math.nan if found is None or (value := found.value(mark)) is None else value
 

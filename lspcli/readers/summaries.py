@@ -31,7 +31,7 @@ _LONGEST_LABEL = 60
 # A longer block under the data is data. With fewer rows above it, a sum may well be chance.
 _LONGEST_BLOCK, _FEWEST_SUMMED = 12, 3
 # Each check passes over the rows above, so only the last so many are made.
-_MOST_CHECKED = 1000
+_MOST_CHECKED = 400
 
 
 class Finding(NamedTuple):
@@ -131,12 +131,13 @@ class _Table:
 
     def _labelled(self, at: int, above: list[Ints]) -> str:
         column, kind = self.labels[at]
-        if self.is_numeric(column):
+        if kind != "other" and self.is_numeric(column):
             return "summary"
+        if kind == "other" and self.repeats[self.rows[at][column]] > 1 and self.data[at - 1]:
+            return ""  # It names a category, unless it follows another summary.
         statistics = _USUAL if kind == "mention" else _EVERY
         if any(self._follows(at, rows, statistics) for rows in above):
-            is_category = kind == "other" and self.repeats[self.rows[at][column]] > 1
-            return "" if is_category and self.data[at - 1] else "summary"
+            return "summary"
         if kind == "subtotal" or (kind in ("total", "mean", "spread") and self._lacks(at, above)):
             return "summary"
         if kind == "mean" and self.repeats[self.rows[at][column]] == 1:
@@ -185,16 +186,9 @@ class _Table:
                 values = self.values(column)[rows]
                 values = values[np.isfinite(values)]
                 if np.count_nonzero(values) > 1:
-                    step = _step(value)
-                    # A sum of hidden digits differs from the sum of those shown.
-                    hidden = np.sqrt(len(values)) * min(map(_step, values[-20:].tolist()))
-                    room = 0.51 * step + 1e-12 * abs(value)
-                    matches.append(
-                        any(
-                            abs(each(values) - value) <= room + (each is np.sum and hidden < 1) * hidden / 2
-                            for each in statistics
-                        )
-                    )
+                    matches.append(any(_agrees(value, each, values) for each in statistics))
+                    if enough is all and not matches[-1]:
+                        break
         return bool(matches) and enough(matches)
 
 
@@ -214,6 +208,15 @@ _EVERY: tuple[Callable[[Floats], float], ...] = (
     lambda values: _sample_deviation(values) ** 2,
     lambda values: _sample_deviation(values) / np.sqrt(len(values)),
 )
+
+
+def _agrees(value: float, statistic: Callable[[Floats], float], values: Floats) -> bool:
+    miss = abs(statistic(values) - value) - 1e-12 * abs(value)
+    if miss > 1:
+        return False
+    # A sum of hidden digits differs from the sum of those shown.
+    hidden = np.sqrt(len(values)) * min(map(_step, values[-5:].tolist())) if statistic is np.sum else 0.0
+    return bool(miss <= 0.51 * _step(value) + (hidden / 2 if hidden < 1 else 0.0))
 
 
 def _step(value: float) -> float:

@@ -51,6 +51,7 @@ def test_summaries_are_not_readings(desk, content):
     [
         NAMED.replace("a,", "N,").replace("c,", "Min,").replace("d,", "SD,"),
         NAMED.replace("b,", "Average,"),
+        "size,y\n1,2.5\n2,4.25\n3,3.5\nmax,7.75\n",
         NAMED.replace("d,", "Total nitrogen,"),
         CLEAN.replace("3,", "\n3,"),
         CLEAN.replace("4,7", "\n4,7"),
