@@ -54,4 +54,5 @@ def incidence(form: Factorable) -> Incidence:
             inputs[call.atoms] = curved[call.atoms] = [every] * call.node.size
             analysed |= every
     inner = [0] * first + inputs[first:]
-    return Incidence(*(_joined(form.outputs, each) for each in (inputs, inner, curved)), analysed)
+    inputs, inner, curved = (_joined(form.outputs, each) for each in (inputs, inner, curved))
+    return Incidence(inputs, inner, curved, analysed)

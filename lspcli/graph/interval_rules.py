@@ -134,8 +134,9 @@ def multiply(a: Interval, b: Interval) -> Interval:
 
 
 def reciprocal(x: Interval) -> Interval:
+    # At an upper end of zero a design gets plus infinity, which a function such as tanh makes finite again.
     found = Interval(np.where(x.high == 0, -np.inf, 1 / x.high), np.where(x.low == 0, np.inf, 1 / x.low))
-    return found.only(x.sign != 0)
+    return found.only((x.low >= 0) | (x.high < 0))
 
 
 def divide(a: Interval, b: Interval) -> Interval:

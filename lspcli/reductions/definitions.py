@@ -73,7 +73,7 @@ def singletons(formulation: Formulation, uses: Incidence) -> Definitions | None:
         once, again = once | inputs, again | (once & inputs)
     # A small amount on a log scale would be lost as the difference of large ones.
     eligible = _eligible(formulation, uses) & ~space.log & ~members(again, space.size)
-    rows, chosen, slopes = [], [], []
+    found = []
     for row in np.flatnonzero(formulation.equality).tolist():
         columns, values = _linear_terms(formulation, row)
         barred = uses.inner[1 + row] | (uses.inner[0] if uses.inputs[1 + row].bit_count() > _MOST_FILL else 0)
@@ -82,11 +82,13 @@ def singletons(formulation: Formulation, uses: Incidence) -> Definitions | None:
         if usable.any() and (usable := usable & ~members(barred, space.size)[columns]).any():
             # The variable with the most room is the least likely to meet its bounds.
             at = int(np.where(usable, np.where(space.wide[columns], np.inf, reach), -1.0).argmax())
-            rows, chosen, slopes = [*rows, row], [*chosen, columns[at]], [*slopes, values[at]]
-    if not rows:
+            found.append((row, columns[at], values[at]))
+    if not found:
         return None
-    rest = _excess_at(formulation, _mask(formulation, rows), np.array(chosen), np.zeros(len(rows)))
-    return Definitions(_mask(formulation, rows), np.array(chosen), graph.apply("/", rest, -np.array(slopes)))
+    rows, chosen, slopes = map(np.array, zip(*found, strict=True))
+    mask = _mask(formulation, rows.tolist())
+    rest = _excess_at(formulation, mask, chosen, np.zeros(len(rows)))
+    return Definitions(mask, chosen, graph.apply("/", rest, -slopes))
 
 
 def linear_system(formulation: Formulation, uses: Incidence) -> Definitions | None:
