@@ -49,7 +49,7 @@ class Rates(Protocol):
 
 
 class Course(NamedTuple):
-    """Time starts at zero. The rates are smooth from each of `begins` to its `ends`, and no step crosses an end."""
+    """Time starts at zero. No step crosses an end, and from each of `begins` to it the rates are smooth."""
 
     begins: Floats
     ends: Floats
@@ -111,9 +111,8 @@ def integrate(rates: Rates, course: Course, start: Floats, parameters: Floats) -
     last = course.ends[-1]
     front = _set_out(rates, course, start, parameters)
     none = np.empty(0, dtype=np.intp)
-    taken = [
-        Steps(none, none * 1.0, none * 1.0, none, start[:0], np.empty((0, radau.STAGES, start.shape[1])))
-    ]
+    rises = np.empty((0, radau.STAGES, start.shape[1]))
+    taken = [Steps(none, np.empty(0), np.empty(0), none, start[:0], rises)]
     arrived, attempts = np.zeros(len(start), dtype=bool), np.zeros(len(start), dtype=np.intp)
     look = first_look = max(int(_FIRST_LOOK * course.most_steps), _ONE_TRANSIENT) + len(course.ends)
     for attempt in range(1, course.most_steps + len(course.ends)):

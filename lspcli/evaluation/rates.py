@@ -118,7 +118,7 @@ class CompiledRates:
             elif _jumps(node):
                 switches.append(node)
             elif node.op in ("minimum", "maximum", "abs"):
-                switches.append(graph.apply("<", *(*node.args, 0.0)[:2]))
+                switches.append(graph.apply("<", node.args[0], 0.0 if node.op == "abs" else node.args[1]))
             elif node.op == "interp":
                 knots = node.detail[0]
                 counted = np.array([knots, np.arange(len(knots))])

@@ -1,6 +1,6 @@
 """One design and its named values: numbers a row each, vectors side by side, and matrices as grids."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,7 +60,8 @@ class DesignTables:
                 tabled.append(group)
         variables, named = ([each for each in listed if each.variable is kind] for kind in (True, False))
         tables = [_variables(variables, self.header)] if variables else []
-        shaped = sorted([*tabled, *parts.matrices], key=_is_computed)
+        shaped: list[Vectors | Quantity] = [*tabled, *parts.matrices]
+        shaped.sort(key=_is_computed)
         for each in shaped[:_MOST_TABLES]:
             tables.append(_vectors(each, room) if isinstance(each, Vectors) else _matrix(each, room))
         if named or brief:
@@ -118,17 +119,23 @@ def _span(quantity: Quantity) -> str:
 
 
 def _vectors(group: Vectors, room: int) -> RenderableType:
-    shown = slice(group.length if group.length <= _MOST_STEPS else _START)
-    side: Column = (group.title, group.labels[shown])
-    columns: list[Column] = [(each.title, aligned(each.texts(shown))) for each in group.members]
+    rows = group.length if group.length <= _MOST_STEPS else _START
+    side: Column = (group.title, group.labels[:rows])
+
+    def spans(vector: Quantity) -> list[str]:
+        return group.column(vector, [extent(*pair, spare=0) for pair in vector.ranges[:rows]], rows)
+
+    columns: list[Column] = [
+        (each.title, group.column(each, aligned(each.texts(slice(rows))), rows)) for each in group.members
+    ]
     ranged: list[Column] = []
     for each, column in zip(group.members, columns, strict=True):
-        ranged += [column, ("Range", _spans(each, shown))] if each.ranges else [column]
+        ranged += [column, ("Range", spans(each))] if each.ranges else [column]
     bands = _bands(side, ranged, room)
     if len(bands) > 1:
         bands = _bands(side, columns, room)
         if group.length <= _SHORT:
-            apart = [(f"Range of {each.name}", _spans(each, shown)) for each in group.members if each.ranges]
+            apart = [(f"Range of {each.name}", spans(each)) for each in group.members if each.ranges]
             bands += _bands(side, apart, room)
     return Group(
         sections(*(_banded(side, band) for band in bands[:_MOST_TABLES])),
@@ -137,15 +144,11 @@ def _vectors(group: Vectors, room: int) -> RenderableType:
     )
 
 
-def _spans(vector: Quantity, shown: slice) -> list[str]:
-    return [extent(*pair, spare=0) for pair in vector.ranges[shown]]
-
-
 def _matrix(matrix: Quantity, room: int) -> RenderableType:
     """Turned on its side if only then it fits. One that is too large shows a corner, or what is not zero."""
     down, across = matrix.grid()
     width = len(across)
-    views = [
+    views: list[tuple[list[str], list[str], Callable[[int], slice]]] = [
         (down, across, lambda at: slice(at, None, width)),
         (across, down, lambda at: slice(at * width, (at + 1) * width)),
     ]
@@ -191,7 +194,7 @@ def _bands(side: Column, columns: Sequence[Column], room: int) -> list[list[Colu
 
 
 def _banded(side: Column, columns: Sequence[Column]) -> RenderableType:
-    bodies = ([*cells, *[""] * (len(side[1]) - len(cells))] for _, cells in columns)
+    bodies = (cells for _, cells in columns)
     return table(
         [words(side[0]), *(figures(head) for head, _ in columns)], zip(side[1], *bodies, strict=True)
     )

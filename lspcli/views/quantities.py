@@ -1,7 +1,7 @@
 """A design's variables and named values, sorted by shape: the same groups in a terminal and in a report."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from lspcli.evaluation import Problem
 from lspcli.model.labels import Axes, Layout, Set, axis_labels
-from lspcli.model.result import Design
+from lspcli.model.result import Design, finite
 from lspcli.views.extents import Pair, range_pairs
 from lspcli.views.numbers import DIGITS, number
 
@@ -47,7 +47,7 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Vectors:
-    """Those of one table. Some may have a value more than the rest, as a state has after the last step."""
+    """Those of one table. A state has a value more than its steps: by index the last, by label the first."""
 
     axis: Set | None
     members: list[Quantity]
@@ -63,6 +63,13 @@ class Vectors:
     @property
     def labels(self) -> list[str]:
         return list(axis_labels((self.length,), (self.axis,))[0])
+
+    def first_row(self, member: Quantity) -> int:
+        return self.length - len(member.values) if self.axis else 0
+
+    def column(self, member: Quantity, cells: list[str], rows: int) -> list[str]:
+        """A member's `cells` in the first so many `rows`."""
+        return [*[""] * self.first_row(member), *cells, *[""] * rows][:rows]
 
 
 @dataclass(frozen=True)
@@ -101,21 +108,25 @@ def _parts(layout: Layout, value: Any) -> Iterator[Quantity]:
     for name, part in parts.items():
         numbers = np.array(part, dtype=np.float64).ravel()
         numbers[np.abs(numbers) < _ROUNDING * np.fmax.reduce(np.abs(numbers))] = 0.0
-        yield Quantity(name, layout.shape, layout.axes, np.where(np.isnan(numbers), None, numbers).tolist())
+        yield Quantity(name, layout.shape, layout.axes, list(map(finite, numbers.tolist())))
 
 
 def _grouped(vectors: list[Quantity]) -> list[Vectors]:
     sets = list(dict.fromkeys(each.axes[0] for each in vectors if each.axes[0]))
     plain = {each.shape[0] for each in vectors if not each.axes[0]}
 
-    def key(length: int) -> Set | int:
-        matching = [each for each in sets if len(each) == length]
+    def key(vector: Quantity) -> Set | int:
+        if own := vector.axes[0]:
+            longer = (each for each in sets if each.name == own.name and each.labels[1:] == own.labels)
+            return next(longer, own)
+        length = vector.shape[0]
+        matching = [each for each in sets if each.numeric and len(each) == length]
         if length >= _TELLING_LENGTH and len(matching) == 1:
-            return matching[0]
+            return key(replace(vector, axes=(matching[0],)))
         joins = length > _TELLING_LENGTH and length - 1 in plain and length - 2 not in plain
         return length - 1 if joins else length
 
     groups: dict[Set | int, list[Quantity]] = {}
     for each in vectors:
-        groups.setdefault(each.axes[0] or key(each.shape[0]), []).append(each)
+        groups.setdefault(key(each), []).append(each)
     return [Vectors(axis if isinstance(axis, Set) else None, members) for axis, members in groups.items()]

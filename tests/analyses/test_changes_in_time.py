@@ -104,6 +104,27 @@ def test_every_next_sees_the_old_values(outputs):
     assert [found[name].tolist() for name in ("p", "q", "gain")] == [[1, 2, 4, 6], [2, 1, 2, 4], [1, 2, 2]]
 
 
+def test_sets_label_the_steps_and_the_states(lsp, write):
+    text = """
+    sets: {seasons: [wet, dry], tanks: [high, low]}
+    constants: {rain: {dry: 1, wet: 5}, t: 2}
+    variables: {use: {over: seasons, bounds: [0, 9]}}
+    analyses:
+      lake:
+        recurrence:
+          for: s in seasons
+          start: {level: 10}
+          next:
+            level: level + rain[s] - use[s]
+      pair:
+        ode: {at: [1, 2], start: {h: {low: 0, high: 8}}, rates: {h: {low: t, high: -t}}}
+    minimize: lake.level[-1] + pair.h[-1, "low"]
+    """
+    shown = lsp("check", write("p.yaml", text), "--at", "use=[2, 3]").prose.replace("─", "")
+    assert "seasons use lake.level  start 10 wet 2 13 dry 3 11" in shown
+    assert "pair.h high low  1 6 2 2 4 4" in shown
+
+
 @pytest.mark.parametrize(
     ("analysis", "message"),
     [

@@ -8,7 +8,7 @@ import numpy as np
 from lspcli.analyses import Course, Ode
 from lspcli.evaluation import CompiledRates
 from lspcli.graph import Graph, Node, describe
-from lspcli.language import roll
+from lspcli.language import Value, roll
 from lspcli.model.arrays import Floats
 from lspcli.model.labels import Set, number_label
 from lspcli.readers.analyses.parts import Keys, required, single
@@ -25,14 +25,12 @@ _TOLERANCE, _TIGHTEST, _LOOSEST = 1e-8, 1e-12, 1e-2
 _STEPS = 2000
 
 
-def read_ode(
-    scope: Scope, name: str, entry: Entry, times: dict[str, Set]
-) -> dict[str, Node | Callable[[], Node]]:
+def read_ode(scope: Scope, name: str, entry: Entry, times: dict[str, Set]) -> dict[str, Callable[[], Value]]:
     """If it is read at a list of fixed times, they are put in `times`, to label its outputs."""
     what, graph = f"ode '{name}'", scope.graph
     keys = entry.keyed(what, f"{{{_AT}, start: {{A: 1}}, {_RATES}}}", KEYS, SYNONYMS)
     states = States(scope, entry, keys, what, "rates", _RATES)
-    start = graph.concat(list(states.start.values()))
+    start = graph.concat([value.node for value in states.start.values()])
     if start.size > MAX_ODE_STATES:
         message = f"{what} has {start.size:,} states, and the limit is {MAX_ODE_STATES}"
         raise keys["start"].error(message, "Use fewer, or solve it in your own code, as a 'python' analysis.")
@@ -40,22 +38,22 @@ def read_ode(
 
     clock, state = graph.input(np.ones(1, dtype=bool)), graph.input(np.ones(start.size, dtype=bool))
     time, pace, readings = _clock(graph, graph.take(clock, 0), origin, at)
-    places = np.split(state.positions(), np.cumsum([node.size for node in states.start.values()])[:-1])
+    places = np.split(state.positions(), np.cumsum([each.node.size for each in states.start.values()])[:-1])
     where = {
         key: place.reshape(node.shape)
         for (key, node), place in zip(states.start.items(), places, strict=True)
     }
-    names = {key: graph.take(state, place) for key, place in where.items()}
+    names = {key: Value(graph.take(state, place), states.start[key].axes) for key, place in where.items()}
     if "time" in keys:
         keys["time"].word(f"'time' of {what}", "time: t")
-        names[states.claim(keys["time"])] = time
-    elif not (isinstance(known := scope.names.get("t"), Node) and not known.shape):
-        names.setdefault("t", time)
+        names[states.claim(keys["time"])] = Value(time)
+    elif not (isinstance(known := scope.names.get("t"), Node | Value) and not known.shape):
+        names.setdefault("t", Value(time))
     if at.constant and at.shape:
         title = str(keys["time"].text).strip() if "time" in keys else "t"
         times[name] = Set(title, tuple(map(number_label, at.detail.tolist())), numeric=True)
     found = states.apply(names)
-    output = graph.concat([found[key] for key in states.start])
+    output = graph.concat([found[key].node for key in states.start])
     rates = CompiledRates(graph, clock, state, graph.apply("*", output, pace) if pace else output)
 
     course = Course(*rates.legs(readings.max()), _tolerance(scope, keys, what), _steps(scope, keys, what))
@@ -69,13 +67,19 @@ def read_ode(
     def own(key: str) -> Node:
         made, rows = len(graph), table.reshape(at.size, -1)
         each = (
-            graph.substitute([found[key]], {clock: graph.constant([when]), state: graph.take(result, row)})[0]
+            graph.substitute(
+                [found[key].node], {clock: graph.constant([when]), state: graph.take(result, row)}
+            )[0]
             for when, row in zip(np.clip(readings, course.begins[0], course.ends[-1]), rows, strict=True)
         )
         return graph.reshape(roll(graph, list(each), made), at.shape + found[key].shape)
 
-    outputs = {key: partial(graph.take, result, table[..., place]) for key, place in where.items()}
-    return {**outputs, **{key: partial(own, key) for key in states.lets}}
+    def series(key: str) -> Value:
+        node = graph.take(result, table[..., where[key]]) if key in where else own(key)
+        axes = found[key].axes
+        return Value(node, (None,) * len(at.shape) + axes if axes else ())
+
+    return {key: partial(series, key) for key in (*states.start, *states.lets)}
 
 
 def _times(scope: Scope, entry: Entry, keys: Keys, what: str) -> tuple[Node, Node]:
@@ -109,7 +113,7 @@ def _clock(graph: Graph, clock: Node, origin: Node, at: Node) -> tuple[Node, Nod
         graph.make("lookup", [each, leg], ()) for each in (before, graph.apply("-", after, before))
     )
     time = graph.apply("+", began, graph.apply("*", pace, graph.apply("-", clock, leg)))
-    return time, pace, 1.0 + np.arange(at.size)
+    return time, pace, np.arange(1, at.size + 1, dtype=np.float64)
 
 
 def _tolerance(scope: Scope, keys: Keys, what: str) -> float:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from lspcli.language import Value
+from lspcli.model.labels import Set
 from lspcli.readers.analyses.parts import required
 from lspcli.readers.analyses.states import States
 from lspcli.readers.entries import Entry
@@ -19,8 +20,11 @@ _START = "start"
 _LOOP = re.compile(r"\s*(\S+)\s+in\s+(?=\S)")
 
 
-def read_recurrence(scope: Scope, name: str, entry: Entry) -> dict[str, Callable[[], Value]]:
-    what = f"recurrence '{name}'"
+def read_recurrence(
+    scope: Scope, name: str, entry: Entry, times: dict[str, Set]
+) -> dict[str, Callable[[], Value]]:
+    """If it runs over a set, the labels of its states are put in `times`, for results to show."""
+    what, algebra = f"recurrence '{name}'", scope.builder.algebra
     keys = entry.keyed(what, f"{{{_FOR}, start: {{level: 5}}, {_NEXT}}}", KEYS, SYNONYMS)
     states = States(scope, entry, keys, what, "next", _NEXT)
     loop = required(keys, "for", entry, what, _FOR)
@@ -40,21 +44,24 @@ def read_recurrence(scope: Scope, name: str, entry: Entry) -> dict[str, Callable
         message = f"{what} has {items.shape[0]:,} steps, and the limit is {MAX_RECURRENCE_STEPS:,}"
         raise loop.error(message, "Take longer steps, or use cumsum(x) for a running total.")
 
-    history = {state: [node] for state, node in states.start.items()} | {own: [] for own in states.lets}
+    steps, of_states = items.sets[0] if items.member else None, None
+    if steps and _START not in steps.places:
+        times[name] = Set(steps.name, (_START, *steps.labels))
+        # A number as an index goes on counting from the start, as it does without a set.
+        of_states = None if steps.numeric else times[name]
+    history = {state: [value] for state, value in states.start.items()}
     for place in items.node.positions():
         now = {state: history[state][-1] for state in states.start}
-        for key, node in states.apply(now | {counter: scope.builder.algebra.take(items, place)}).items():
-            history[key].append(node)
+        for key, value in states.apply(now | {counter: algebra.take(items, place, items.axes[1:])}).items():
+            history.setdefault(key, []).append(value)
 
     def series(key: str) -> Value:
-        if len({node.shape for node in history[key]}) > 1:
+        if len({value.shape for value in history[key]}) > 1:
             message = f"'{key}' of {what} changes its size from step to step"
             raise states.lets[key].error(message, f"Use it only within '{name}', or make it one number.")
-        node, steps = scope.graph.stack(history[key]), items.sets[0] if items.member else None
-        if steps and key in states.start:
-            # A number as an index goes on counting from the start, as it does without a set.
-            named = not steps.numeric and _START not in steps.places
-            steps = replace(steps, labels=(_START, *steps.labels)) if named else None
-        return Value(node, (steps, *(None,) * (len(node.shape) - 1)) if steps else ())
+        whole = algebra.stack(history[key])
+        return algebra.reshape(
+            whole, whole.shape, (steps if key in states.lets else of_states, *whole.sets[1:])
+        )
 
     return {key: partial(series, key) for key in history}

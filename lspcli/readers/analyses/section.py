@@ -105,7 +105,7 @@ class Analyses:
             if kind == "pipes":
                 return read_pipes(scope, name, body, self._files)
             if kind == "recurrence":
-                return read_recurrence(scope, name, body)
+                return read_recurrence(scope, name, body, self._times)
             if kind == "ode":
                 return read_ode(scope, name, body, self._times)
             if self._space is None:
@@ -119,8 +119,8 @@ class Analyses:
         """The outputs that expressions use."""
         for outputs in self._declared:
             for field, value in outputs.used.items():
-                times = (self._times.get(outputs.name), *value.sets[1:])[: len(value.shape)]
-                yield Layout(f"{outputs.name}.{field}", value.shape, value.axes or times), value.node
+                axes = value.sets and (value.sets[0] or self._times.get(outputs.name), *value.sets[1:])
+                yield Layout(f"{outputs.name}.{field}", value.shape, axes), value.node
 
     def finish(self) -> list[str]:
         """Check the analyses that nothing uses, and give the paths of the files that were read."""

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from lspcli.graph import Node, describe
 from lspcli.language import Tree, Value, parse
 from lspcli.model.errors import suggest
+from lspcli.model.labels import Axes
 from lspcli.readers.analyses.parts import Keys, required
 from lspcli.readers.entries import Entry
 from lspcli.readers.scope import Scope, checked_name
@@ -24,7 +23,7 @@ class States:
         if not pairs:
             raise starts.error(f"{what} has no states", "For example: start: {level: 5}")
         self.start = {
-            self.claim(key): scope.value(value, f"the start of '{key.text}'") for key, value in pairs
+            self.claim(key): self._value(value, f"the start of '{key.text}'") for key, value in pairs
         }
 
         rules = required(keys, rule, entry, what, example)
@@ -48,32 +47,35 @@ class States:
         self._taken.add(name)
         return name
 
-    def apply(self, names: Mapping[str, Node | Value]) -> dict[str, Node]:
+    def apply(self, names: Mapping[str, Value]) -> dict[str, Value]:
         """Each `let`, and what the rule gives for each state, when the states and the time are `names`."""
-        found = {}
-        with self._scope.builder.knowing(names):
+        found, builder = {}, self._scope.builder
+        with builder.knowing(names):
             for name, entry in self.lets.items():
-                self._scope.builder.names[name] = found[name] = self._value(
-                    entry, f"'{name}' of {self._what}"
-                )
+                builder.names[name] = found[name] = self._value(entry, f"'{name}' of {self._what}")
             for name, start in self.start.items():
                 entry, what = self._rules[name], f"'{name}' under '{self._rule}'"
-                node = self._value(entry, what)
-                if node.shape not in ((), start.shape):
-                    message = f"{what} is {describe(node.shape)}, but its start is {describe(start.shape)}"
-                    raise entry.error(message, self._size_fix(name, node))
-                found[name] = self._scope.graph.broadcast(node, start.shape)
+                value = self._value(entry, what, start.axes)
+                if value.shape not in ((), start.shape):
+                    message = f"{what} is {describe(value.shape)}, but its start is {describe(start.shape)}"
+                    raise entry.error(message, self._size_fix(name, value.node))
+                with self._scope.reading(entry, what):
+                    for axis, wanted in enumerate(start.axes if value.shape else ()):
+                        value = builder.algebra.ordered(value, axis, wanted)
+                found[name] = Value(builder.graph.broadcast(value.node, start.shape), start.axes)
         return found
 
     def _size_fix(self, name: str, node: Node) -> str:
         one = "as in use[k]" if self._rule == "next" else "as in interp(t, times, values) or u[floor(t)]"
-        each = np.zeros(node.shape, dtype=int).tolist() if node.size < 5 else "[0, 0, ...]"
+        each = f"zeros({', '.join(map(str, node.shape))})"
         return f"Take one value of each list, {one}. For several states, start them all: {name}: {each}."
 
-    def _value(self, entry: Entry, what: str) -> Node:
-        if entry.text is None:
-            return self._scope.value(entry, what)
+    def _value(self, entry: Entry, what: str, axes: Axes = ()) -> Value:
         with self._scope.reading(entry, what):
-            if entry not in self._trees:
-                self._trees[entry] = parse(entry.word(what, "2 * level"))
-            return self._scope.builder.value(self._trees[entry])
+            if entry.text is None:
+                value = self._scope.full(entry, what, axes)
+            else:
+                if entry not in self._trees:
+                    self._trees[entry] = parse(entry.word(what, "2 * level"))
+                value = self._scope.builder.full(self._trees[entry])
+            return Value(value.real(), value.axes)

@@ -28,8 +28,8 @@ def vector_tables(parts: Arranged) -> list[Table]:
 def _vector_table(group: Vectors) -> Table:
     members = group.members[:_MOST_COLUMNS]
     count = min(group.length, MOST_ROWS, _MOST_CELLS // len(members))
-    columns = [[*each.texts(slice(count)), ""] for each in members]
-    rows = [list(row) for row in zip(group.labels[:count], *columns, strict=False)]
+    columns = [group.column(each, each.texts(slice(count)), count) for each in members]
+    rows = [list(row) for row in zip(group.labels[:count], *columns, strict=True)]
     cut = count < group.length or len(members) < len(group.members)
     note = f"The table is cut short; {_REST}" if cut else ""
     return Table([group.title, *(each.title for each in members)], rows, note)
@@ -51,7 +51,7 @@ def series(parts: Arranged) -> list[dict[str, Any]]:
                 "table": position,
                 "across": across | ({"labels": group.labels} if named else {}),
                 "title": each.title,
-                "x": list(places[: len(each.values)][shown]),
+                "x": list(places[group.first_row(each) :][: len(each.values)][shown]),
                 "y": each.values[shown],
                 "ranges": each.ranges[shown],
             }
