@@ -72,6 +72,8 @@ def descend(frame: Frame, outcome: Outcome, effort: Effort, box: tuple[Floats, F
             layout, batch.out, batch.jacobian, batch.hessian, batch.room(slice(None)), batch.active
         )
         batch.active = step.active
+        if batch.traces.any() and not layout.has_squares:
+            _move_traces(batch, step)
         frame.evaluator.tally.work += RESTORING_WORK * int(step.restoring.sum())
         merit = Merit(layout, batch, step)
         cost, feasible = merit.cost, _is_feasible(frame, layout, batch, step)
@@ -118,6 +120,13 @@ def descend(frame: Frame, outcome: Outcome, effort: Effort, box: tuple[Floats, F
             batch, step = batch.only(going), Step(*(part[going] for part in step))
             taken = Taken(*(part[going] for part in taken))
         _advance(frame, layout, batch, step, taken, effort.exact)
+
+
+def _move_traces(batch: Batch, step: Step) -> None:
+    """The quadratic program loses the least of them in its tolerances, but its multipliers settle each."""
+    slope = (step.weights[:, None, :] @ batch.jacobian)[:, 0]
+    move = np.clip(-slope / batch.hessian.diagonal(0, 1, 2), *batch.room(slice(None)))
+    np.copyto(step.move, move, where=batch.traces & ~step.restoring[:, None])
 
 
 def _has_arrived(frame: Frame, outcome: Outcome, batch: Batch, place: Floats, ended: Mask) -> Mask:
