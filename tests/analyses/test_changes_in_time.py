@@ -129,6 +129,7 @@ def test_sets_label_the_steps_and_the_states(lsp, write):
     ("analysis", "message"),
     [
         ("ode: {at: 1, start: {y: 1}, rates: {z: v}}", "'z' is not a state"),
+        ("ode: {at: 1, start: {y: 1}, rates: {dy/dt: v}}", "the state's own name here: y"),
         ("ode: {at: 1, start: {y: 1, z: 1}, rates: {y: v}}", "'z' is missing from 'rates'"),
         ("ode: {at: [-1, 1], start: {y: 1}, rates: {y: v}}", "before ode 'a' starts"),
         ("ode: {at: 1, start: {y: 0}, rates: {y: v / y}}", "undefined at its start"),

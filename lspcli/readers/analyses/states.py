@@ -31,6 +31,8 @@ class States:
         for key, value in rules.named(f"'{rule}' of {what}", example):
             if (name := str(key.text).strip()) not in self.start:
                 fix = f"Give it a value under 'start'. {suggest(name, self.start, 'states')}"
+                if meant := next((own for own in self.start if name in _spellings(own)), None):
+                    fix = f"Write the state's own name here: {meant}."
                 raise key.error(f"'{name}' is not a state of {what}", fix)
             self._rules[name] = value
         for name, (key, _) in zip(self.start, pairs, strict=True):
@@ -79,3 +81,8 @@ class States:
                     self._trees[entry] = parse(entry.word(what, "2 * level"))
                 value = self._scope.builder.full(self._trees[entry])
             return Value(value.real(), value.axes)
+
+
+def _spellings(state: str) -> list[str]:
+    """Of a state's rate or next value, as people write them."""
+    return [form.format(state) for form in ("d{}/dt", "d{}_dt", "d{}dt", "d{}", "{}'", "{}_dot", "{}_next")]

@@ -10,6 +10,8 @@ from lspcli.studies.diagnostics.findings import Findings
 from lspcli.studies.diagnostics.words import listed, span, value_of
 
 _RIDGE_EXTENT = 1e-2
+# A variable that moves by this share of the one that moves most is part of the ridge, however wide its bounds.
+_FOLLOWING = 0.05
 _IN_LINE = 0.8
 # Uneven, so that neither a symmetry nor a period can match them all.
 _SHIFTS = (0.382, 0.113, 0.571, 0.797, 0.941)
@@ -68,7 +70,8 @@ def _ridges(seen: Findings) -> list[tuple[Floats, Mask]]:
     ridges = []
     for name in np.flatnonzero(np.bincount(archive.group) > 1):
         x = archive.ties.x[archive.group == name]
-        moving = np.ptp(space.encode(x), axis=0) > _RIDGE_EXTENT
+        extent = np.ptp(space.encode(x), axis=0)
+        moving = (extent > min(_RIDGE_EXTENT, _FOLLOWING * extent.max())) & (extent.max() > _RIDGE_EXTENT)
         ridges.append((x, moving & seen.classic.loose if seen.classic else moving))
     return ridges
 
