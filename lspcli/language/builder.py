@@ -94,6 +94,10 @@ class Builder:
                 return bound
         return next((self.graph.constant(NUMBERS[each]) for each in known if each in NUMBERS), None)
 
+    def function(self, name: str) -> Definition | None:
+        found = (self.names.maps[-1].get(spelling) for spelling in spellings(name))
+        return next((each for each in found if isinstance(each, Definition)), None)
+
     def knows(self, name: str) -> bool:
         return self.find(name) is not None
 

@@ -28,20 +28,23 @@ _FIXES = {
     "eye": "Write diag(ones(n)).",
     "enumerate": "Count instead: for i in range(len(x)).",
     "zip": "Count instead, as in a[i] * b[i] for i in range(len(a)); or use whole vectors: a * b.",
-    "all": "Under 'constraints', a comparison already holds for every element or pass.",
+    "all": "Write min(...) of the conditions, which are 0 or 1.",
+    "any": "Write max(...) of the conditions, which are 0 or 1.",
     "inv": "To solve A @ x == b, make x a variable and that a constraint.",
 }
 
 
 def call(builder: "Builder", tree: Tree) -> Value:
     written = tree.words[0]
-    if isinstance(own := builder.find(written), Definition):
+    if own := builder.function(written):
         return _own(builder, own, tree)
     name, function = _builtin(builder, tree)
     parts, options = _arguments(builder, tree, function)
     if not function.least <= len(parts) <= (function.most or len(parts)):
         fix = f"Write {name}({function.usage})."
-        if len(parts) > 1 and function.usage == "vector":
+        if any(part.words == ("in",) for part in parts):
+            fix = f"The loop follows what it repeats: {name}(x[p] for p in plants)."
+        elif len(parts) > 1 and function.usage == "vector":
             fix += f" Put several values in a list: {name}([a, b])."
             fix += f" For one axis: {name}(A, axis=0)." * bool(function.keywords)
         raise tree.error(f"{written}() cannot take {_counted(parts)}", fix)
@@ -96,7 +99,7 @@ def _exponential(builder: "Builder", tree: Tree) -> tuple[Value, Value] | None:
     factors, signs = (list(tree.parts), ("*", *tree.words)) if product else ([tree], ("*",))
     for at, (sign, factor) in enumerate(zip(signs, factors, strict=True)):
         is_exp = factor.kind == "call" and factor.words[0].lower() == "exp" and len(factor.parts) == 1
-        if is_exp and sign == "*" and not isinstance(builder.find(factor.words[0]), Definition):
+        if is_exp and sign == "*" and not builder.function(factor.words[0]):
             factors[at] = Tree("number", factor.start, factor.end, (), ("1",))
             rest = replace(tree, parts=tuple(factors)) if product else factors[0]
             return builder.full(rest), builder.full(factor.parts[0])
@@ -108,6 +111,10 @@ def _own(builder: "Builder", function: Definition, tree: Tree) -> Value:
     if len(tree.parts) != len(function.parameters):
         fix = f"Write {name}({', '.join(function.parameters)})."
         raise tree.error(f"{name}() cannot take {_counted(tree.parts)}", fix)
+    for part in tree.parts:
+        if part.words == ("==",) and part.parts[0].words[:1] in ((each,) for each in function.parameters):
+            fix = "Give the values alone, in their order. For a condition, write where(a == b, 1, 0)."
+            raise part.error(f"the arguments of {name}() cannot be given by name", fix)
     args = dict(zip(function.parameters, map(builder.full, tree.parts), strict=True))
     with function.locating(), builder.knowing(args, alone=True):
         return builder.full(function.body)
@@ -120,7 +127,7 @@ def check_definition(builder: "Builder", name: str, function: Definition) -> Non
         if tree.kind == "call" and word == name:
             fix = "Use a loop, or a 'recurrence' under 'analyses'."
             raise ExpressionError(f"'{name}' calls itself", fix, tree.start, tree.start + len(name))
-        if tree.kind == "call" and not isinstance(builder.find(word), Definition):
+        if tree.kind == "call" and not builder.function(word):
             _builtin(builder, tree)
         elif tree.kind == "name" and word not in local and builder.find(word) is None:
             raise UnknownName(word, tree.start, tree.end)

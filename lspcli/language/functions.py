@@ -59,7 +59,7 @@ def _axis(value: Value, axis: Value) -> int:
 
 
 def _reduce(op: str, algebra: Algebra, v: Value, axis: Value | None = None) -> Value:
-    return algebra.reduce(op, v, axis and _axis(v, axis))
+    return algebra.reduce(op, v, _axis(v, axis) if axis else None)
 
 
 def _extreme(op: str, algebra: Algebra, *args: Value, axis: Value | None = None) -> Value:

@@ -11,7 +11,7 @@ from lspcli.graph import TESTS, ancestry, check_axes, check_size, describe
 from lspcli.language.algebra import Algebra, per_pass
 from lspcli.language.functions import whole_number
 from lspcli.language.membership import places_in
-from lspcli.language.syntax import Tree
+from lspcli.language.syntax import Tree, UnknownName
 from lspcli.language.values import Unroll, Value
 from lspcli.model.arrays import Ints
 from lspcli.model.errors import closest, suggest
@@ -104,7 +104,10 @@ def _places(builder: "Builder", base: Value, axis: int, tree: Tree) -> Value:
     """An index as places from 0."""
     algebra, own, length = builder.algebra, base.sets[axis], base.shape[axis]
     word = tree.words[0] if tree.kind == "name" else ""
-    if own and word and not builder.knows(word) and (word in own.places or closest(word, own.labels)):
+    if own and word and not builder.knows(word):
+        if word not in own.places and not closest(word, own.labels):
+            fix = f"To repeat over the set, add after the expression: for {word} in {own.name}"
+            raise UnknownName(word, tree.start, tree.end, fix * (len(word) < 3))
         index = algebra.reshape(algebra.text([word]), ())
     else:
         index = builder.full(tree)
@@ -147,7 +150,7 @@ def _by_label(index: Value, own: Set | None, base: Value, tree: Tree) -> Ints:
         order = ", ".join(each.name if each else ":" for each in base.axes)
         fix = f"It is in '{other.name}'. The indices go in this order: [{order}]."
     elif own.numeric and own not in base.axes:
-        fix = f"A list as long as '{own.name}' takes its labels, so x[{own.labels[0]}] is the first in this loop."
+        fix = f"A list as long as '{own.name}' takes its labels, so x[{own.labels[0]}] is its first."
         fix += f" Index it by the loop's name, or treat an end apart: x[t - 1] if t > {own.labels[0]} else 0"
     elif own.numeric:
         fix = f"Here a number is a label, from {own.labels[0]} to {own.labels[-1]}."

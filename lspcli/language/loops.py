@@ -11,7 +11,7 @@ import numpy as np
 
 from lspcli.graph import check_size
 from lspcli.language.rolling import roll
-from lspcli.language.syntax import Tree, spellings
+from lspcli.language.syntax import ExpressionError, Tree, spellings
 from lspcli.language.values import Unroll, Value
 from lspcli.model.arrays import Ints
 from lspcli.model.labels import Set
@@ -43,11 +43,22 @@ class Loops:
         """The passes along a first axis."""
         if self._outer(tree):
             raise Unroll
-        if id(tree) not in self._written_out:
+        if id(tree) in self._written_out:
+            return self._one_by_one(tree)
+        try:
+            return replace(self._at_once(tree).body, each=False)
+        except Unroll:
+            self._written_out[id(tree)] = tree
+            return self._one_by_one(tree)
+        except ExpressionError as error:
+            # Taken singly, a pass may be constant or guarded where all of them together are not.
+            self._written_out[id(tree)] = tree
             try:
-                return replace(self._at_once(tree).body, each=False)
-            except Unroll:
-                self._written_out[id(tree)] = tree
+                return self._one_by_one(tree)
+            except ExpressionError:
+                raise error from None
+
+    def _one_by_one(self, tree: Tree) -> Value:
         first_number = len(self.builder.graph)
         with self.builder.knowing({}):
             passes = [self.builder.full(tree.parts[0]) for _ in self._in_turn(tree, 0)]

@@ -78,8 +78,8 @@ class ExpressionError(Exception):
 
 
 class UnknownName(ExpressionError):
-    def __init__(self, name: str, start: int, end: int) -> None:
-        super().__init__(f"unknown name '{name}'", "", start, end)
+    def __init__(self, name: str, start: int, end: int, fix: str = "") -> None:
+        super().__init__(f"unknown name '{name}'", fix, start, end)
         self.name = name
 
 
@@ -241,6 +241,14 @@ class _Parser:
                 fix += f"\nFor an imaginary number, write {left}j."
             elif before.kind == token.kind == "name":
                 fix += f'\nA label with a space needs quotes: "{left} {token.text}".' * (self.depth > 0)
+        elif token.kind == "," and self.tokens[self.at + 1].kind == "for":
+            fix = "Remove this comma."
+        elif token.kind == "," and any(each.kind == "for" for each in self.tokens[: self.at]):
+            fix = (
+                "A loop must end its brackets. List constraints with loops one to a line, each after a dash."
+            )
+        elif token.kind == "for" and wanted == "'else'":
+            fix = "To skip passes, put the 'if' last: sum(x[i] for i in range(n) if w[i] > 0)."
         elif token.kind == "," and before.kind == "number":
             fix = NUMBER_FIX + " A list goes in square brackets: [1, 5]."
         elif token.kind == "for":

@@ -70,7 +70,8 @@ def _listed(scope: Scope, entry: Entry, name: str = "") -> Iterator[tuple[str, E
 
 
 def _add(scope: Scope, found: Constraints, name: str, entry: Entry) -> None:
-    text = printable(" ".join(entry.word(f"constraint '{name}'", "x <= 1").split()))
+    example = "x <= 1, or with a loop, x[i] <= 1 for i in range(n)"
+    text = printable(" ".join(entry.word(f"constraint '{name}'", example).split()))
     name = name or shorten(text, 200)
     what = f"constraint '{shorten(name)}'"
     _check_dashes(entry)
@@ -177,6 +178,10 @@ class _Splitter:
             fix += " " + NUMBER_FIX
         if tree.kind == "comprehension":
             fix = "Put all loops at the end: x[i, j] <= 1 for i in range(n) for j in range(m)"
+        if tree.kind == "call" and tree.words == ("all",):
+            fix = (
+                "Leave out all(...). A constraint already holds for every element and every pass of its loop."
+            )
         if tree.kind == "if":
             fix = "Choose within one side, as in x <= (a if c else b), or write: not c or x <= a"
         raise tree.error("nothing is compared", fix)

@@ -161,7 +161,7 @@ class Scope:
         except ExpressionError as error:
             if isinstance(error, UnknownName) and self.incomplete:
                 raise AlreadyReported from None
-            fix = self._unknown_fix(error.name) if isinstance(error, UnknownName) else error.fix
+            fix = error.fix or (self._unknown_fix(error.name) if isinstance(error, UnknownName) else "")
             raise entry.error_within(f"{error.message} in {what}", fix, error.start, error.end) from None
         except GraphError as error:
             raise entry.error(f"{error.args[0]} in {what}", error.args[1]) from None

@@ -1,5 +1,6 @@
 """The `sets` section, and values that are given by label."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -13,7 +14,8 @@ from lspcli.readers.limits import MAX_LABELS
 if TYPE_CHECKING:
     from lspcli.readers.scope import Scope
 
-EXAMPLE = "plants: [Leeds, York]"
+_EXAMPLE = "plants: [Leeds, York]"
+_RANGE = re.compile(r"range\(.*|[0-9]* ?(?:\.\.\.?|…|:) ?[0-9]*(?<!:[0-5][0-9])")
 
 
 def clean_label(text: str) -> str:
@@ -37,7 +39,7 @@ def set_of(name: str, words: Sequence[str]) -> Set:
 def read_set(scope: "Scope", name: str, entry: Entry) -> Set:
     what = f"set '{name}'"
     if entry.pairs is not None or entry.empty or entry.items == []:
-        raise entry.error(f"{what} must be a list of labels", f"For example: {EXAMPLE}")
+        raise entry.error(f"{what} must be a list of labels", f"For example: {_EXAMPLE}")
     if entry.items is None:
         found = _computed(scope, name, entry)
     else:
@@ -57,6 +59,9 @@ def _label_text(item: Entry, what: str) -> str:
     if not item.text or (item.text.startswith("(") and "," in item.text):
         fix = "For pairs such as routes, use a table with a name and both ends in each row."
         raise item.error(f"a label of {what} must be a word or a number", fix)
+    if not item.style and _RANGE.fullmatch(item.text):
+        fix = "To count from 1 to 12, write range(1, 13), without square brackets."
+        raise item.error(f"a range stands among the labels of {what}", fix)
     return item.text
 
 
@@ -112,6 +117,8 @@ def owner(sets: Sequence[Set], entry: Entry, what: str) -> Set:
     if best is None or not fit(best)[0]:
         listed = shorten(", ".join(words), 40) or "Leeds, York"
         fix = f"For values by label, add a set: sets: {{places: [{listed}]}}. If not, check the indents."
+        if any("," in word for word in words):
+            fix = "For pairs of labels, put a mapping within a mapping: {Leeds: {Hull: 95, Bath: 340}, ...}"
         raise entry.error(f"the keys of {what} are the labels of no set", fix)
     return best
 

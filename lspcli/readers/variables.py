@@ -109,8 +109,8 @@ def _set(scope: Scope, item: Entry, what: str) -> Set:
     if scope.lost_set or scope.incomplete:
         raise AlreadyReported
     fix = "Name a set, or give 'size' for plain numbers. " + suggest(name, scope.sets, "sets")
-    if not scope.sets or "." in name:
-        fix = f"Name one under 'sets', as in: sets: {{items: {name if '.' in name else '[A, B]'}}}"
+    if (computed := not name.isidentifier()) or not scope.sets:
+        fix = f"Name one under 'sets', as in: sets: {{items: {name if computed else '[A, B]'}}}"
     raise item.error(f"{what} cannot be over '{shorten(name)}', which is not a set", fix)
 
 

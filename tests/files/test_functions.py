@@ -39,6 +39,7 @@ def found(desk, text):
         ("lambertw(x * exp([1000, 0]))", special.wrightomega(np.log(X) + np.array([1000, 0]))),
         ("lambertw(1 * (exp(2000 * x) / 2))", special.wrightomega(1400 - np.log(2))),
         ("abs(z) + angle(z) * real(z) - imag(conj(z))", abs(Z) + np.angle(Z) * X + V),
+        ("sum(where(i < 2, exp(-1 / i), 0) * x for i in range(3))", np.exp(-1) * X),
         ("sqrt(-x)", np.nan),
     ],
 )
@@ -93,6 +94,7 @@ def test_the_users_names_win(desk):
         ("f(a, a): a", "f(a, a)", "twice"),
         ("f(a): a[9]\n  r: f(v)", "9", "outside"),
         ("r: peak(1)", "peak(1)", "peak(x, c)"),
+        ("r: peak(1, c=2)", "c=2", "by name"),
         ("r: peak + 1", "peak", "is a function"),
         ("r: max(z)", "max(z)", "abs("),
         ("r: floor(z)", "floor(z)", "real values"),

@@ -1,6 +1,7 @@
 """Sets, values by label, tables, matrices and repeated constraints."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -167,6 +168,8 @@ constraints:
         ("{York: 600, Leeds: 350}", "{a: 1}", "{a: 1}", "labels of no set"),
         ("[Leeds, York]", "[Leeds, York, Leeds]", "Leeds", "twice"),
         ("[Leeds, York]", "'1..3'", "'1..3'", "range(1, 13)"),
+        ("[Leeds, York]", "[1..3]", "1..3", "range(1, 13)"),
+        ("sum(ship)", "supply[p]", "p", "for p in plants"),
         ("over: years", "over: yaers", "yaers", "'years'"),
         ("over: years", "size: years", "years", "'over'"),
         ("[0, 9]", "[0, supply]", "supply", "over 'years', not 'plants'"),
@@ -202,4 +205,4 @@ def test_the_transport_example_from_file_to_saved_run(lsp):
     best = json.loads(lsp("show", "t.run", "--format", "json").out)["optima"][0]
     # Leeds must serve Bath. York, nearer to Hull by more than it is further from Ely, serves Hull first.
     assert_allclose(best["x"]["ship"], [[0, 300, 150], [325, 0, 125]], atol=1e-6)
-    assert "ship[Leeds, Hull]" in open("t.csv", encoding="utf-8-sig").readline()  # noqa: SIM115
+    assert "ship[Leeds, Hull]" in Path("t.csv").read_text(encoding="utf-8-sig")
