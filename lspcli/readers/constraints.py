@@ -107,7 +107,7 @@ def _check_dashes(entry: Entry) -> None:
     """YAML joins a list item that is indented too far to the one above, with its dash as a minus."""
     if entry.style:
         return
-    raw = entry.source.text[entry.start : entry.end]
+    raw = _without_filters(entry.source.text[entry.start : entry.end])
     first = _COMPARES.search(raw)
     dash = first and re.compile(r"\n[ \t]*(-) [^\n<>=≤≥#]*[<>=≤≥]").search(raw, first.end())
     if dash:
@@ -115,6 +115,18 @@ def _check_dashes(entry: Entry) -> None:
         raise entry.source.error(
             "this dash would join two constraints into one", fix, entry.start + dash.start(1)
         )
+
+
+def _without_filters(text: str) -> str:
+    """With blanks for the rest of each loop that stands in brackets, since its `if` compares too."""
+    letters, depth, start, within = list(text), 0, 0, 0
+    for sign in re.finditer(r"[()\[\]]|\bfor\b", text):
+        depth += (sign[0] in "([") - (sign[0] in ")]")
+        if sign[0] == "for" and not within:
+            start, within = sign.start(), max(depth, 0)
+        elif within and depth < within:
+            letters[start : sign.start()], within = " " * (sign.start() - start), 0
+    return "".join(letters)
 
 
 def _breach(scope: Scope, link: _Link) -> Node:
