@@ -73,3 +73,15 @@ def test_a_result_prints_as_a_summary():
         "  n     [1, 1, 1, 1, 1, 1, ...]",
     ]
     assert "<td>&lt;b&gt;<span>$</span>1" in result._repr_html_()
+
+
+def test_frames_and_series_go_by_their_labels():
+    km = pd.DataFrame({"Ely": [4, 2], "Hull": [3, 1]}, index=["York", "Leeds"])
+    problem = {
+        "sets": {"plants": ["Leeds", "York"], "towns": pd.Index(["Hull", "Ely"])},
+        "tables": {"run": pd.DataFrame({"t": T})},
+        "constants": {"km": km, "rate": pd.Series({"York": 100, "Leeds": 10})},
+        "variables": {"x": [0, 1]},
+        "minimize": "x * (km[0, 1] * rate[0] + km[1, 0] * rate[1]) + sum(run.t)",
+    }
+    assert cost(problem, 1) == 2 * 10 + 3 * 100 + 6
