@@ -112,7 +112,7 @@ def _own(builder: "Builder", function: Definition, tree: Tree) -> Value:
         fix = f"Write {name}({', '.join(function.parameters)})."
         raise tree.error(f"{name}() cannot take {_counted(tree.parts)}", fix)
     for part in tree.parts:
-        if part.words == ("==",) and part.parts[0].words[:1] in ((each,) for each in function.parameters):
+        if part.words == ("==",) and "".join(part.parts[0].words) in function.parameters:
             fix = "Give the values alone, in their order. For a condition, write where(a == b, 1, 0)."
             raise part.error(f"the arguments of {name}() cannot be given by name", fix)
     args = dict(zip(function.parameters, map(builder.full, tree.parts), strict=True))
