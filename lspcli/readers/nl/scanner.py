@@ -25,7 +25,9 @@ class Scanner(Protocol):
 
 
 def cut_off(scanner: Scanner, where: str) -> ProblemError:
-    return scanner.error(f"the file is cut off {where}", f"Copy it again in full. Or else: {WRITE_AGAIN}")
+    return scanner.error(
+        f"the file is cut off {where}", "Copy it again in full, or write it again from the model."
+    )
 
 
 class Text:
