@@ -63,7 +63,7 @@ KINDS = {
     "moves": (MOVES, (40, 80, 81, 120, 160)),
     "chain-links": (CHAIN, (500, 1000, 2500, 5000)),
     "chain-angles": (ANGLES, (1000, 10_000)),
-    "storage": (STORAGE, (96, 192, 672, 8760)),
+    "storage": (STORAGE, (96, 192, 672, 3000)),
     "transport": (TRANSPORT, (100,)),
 }
 

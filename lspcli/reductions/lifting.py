@@ -1,4 +1,4 @@
-"""A model as a sparse solver sees it: its kinks and its long running sums are variables of their own."""
+"""A model as a sparse solver sees it: its kinks and its long sums are variables of their own."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +19,7 @@ from lspcli.graph import (
     enclose,
     factorise,
     is_convex,
+    operation,
     pressure,
 )
 from lspcli.model.arrays import Floats, Ints, Mask
@@ -27,6 +28,8 @@ from lspcli.model.arrays import Floats, Ints, Mask
 _KINKS = {"abs": 1.0, "maximum": 1.0, "minimum": -1.0}
 # Written out, a running sum of n terms has n * n / 2. Shorter ones cost less than variables would.
 _LONG_SUM = 32
+# A function of a total of n terms has n * n second derivatives.
+_LONG_TOTAL = 400
 _SIZED_AT = 5
 
 
@@ -128,24 +131,52 @@ def _lifted(model: Model) -> Lifted | None:
 
 
 def _without_long_sums(model: Model) -> tuple[Factorable | None, list[Node]]:
-    """The model's own form, unless one in which each long running sum is a variable is much smaller."""
+    """The model's own form, unless one in which each long sum is a variable is much smaller."""
     stated = model.formulation
     graph, outputs, own = stated.graph, [stated.cost, *stated.excesses], stated.factorable
-    sums = [node for node in ancestry(outputs) if node.op == "cumsum" and node.shape[-1] > _LONG_SUM]
-    if not sums or (own and _entries(own) < _LONG_SUM * sum(node.size for node in sums)):
+    nodes = ancestry(outputs)
+    sums = [node for node in nodes if node.op == "cumsum" and node.shape[-1] > _LONG_SUM]
+    if own and _entries(own) < _LONG_SUM * sum(node.size for node in sums):
+        sums = []
+    totals = _curved_totals(nodes) if model.space.size > _LONG_TOTAL else []
+    if not (sums := sums + totals):
         return own, []
     inputs = [graph.input(np.ones(node.size, dtype=bool)) for node in sums]
     levels, balances = {}, []
     for node, each in zip(sums, inputs, strict=True):
-        levels[node], places = graph.reshape(each, node.shape), node.positions()
-        later = (np.arange(node.shape[-1]) > 0) * 1.0
-        before = graph.apply("*", graph.take(each, np.roll(places, 1, axis=-1)), later)
-        balances.append(graph.apply("-", levels[node], graph.apply("+", before, node.args[0])))
+        levels[node] = graph.reshape(each, node.shape)
+        if node.op == "cumsum":
+            later = (np.arange(node.shape[-1]) > 0) * 1.0
+            before = graph.apply("*", graph.take(each, np.roll(node.positions(), 1, axis=-1)), later)
+            value = graph.apply("+", before, node.args[0])
+        else:
+            # Spelled another way, because the node itself is about to be replaced.
+            value = graph.apply("*", graph.rebuild(node, [graph.apply("*", node.args[0], 0.5)]), 2.0)
+        balances.append(graph.apply("-", levels[node], value))
     try:
         form = factorise(graph, [stated.design, *inputs], graph.substitute([*outputs, *balances], levels))
     except GraphError:
         return own, []
-    return (own, []) if own and _entries(own) < 2 * _entries(form) else (form, sums)
+    return (own, []) if own and not totals and _entries(own) < 2 * _entries(form) else (form, sums)
+
+
+def _curved_totals(nodes: list[Node]) -> list[Node]:
+    """The long linear sums inside curved functions, each of which would make the second derivatives dense."""
+    curved, bent = [], set[Node]()
+    for node in nodes:
+        found = operation(node.op, node.detail)
+        scaling = node.op in ("*", "/") and (
+            node.args[1].constant or (node.op == "*" and node.args[0].constant)
+        )
+        if found and found.seconds and not scaling:
+            curved.append(node)
+        if (curved and curved[-1] is node) or node.op in _KINKS or not bent.isdisjoint(node.args):
+            bent.add(node)
+    inside = ancestry(node for node in curved if node.op != "*")
+    totals = (node for node in inside if node.op in ("sum", "matrix") and node not in bent)
+    return [
+        node for node in totals if node.args[0].shape[node.detail if node.op == "sum" else -1] > _LONG_TOTAL
+    ]
 
 
 def _entries(form: Factorable) -> int:

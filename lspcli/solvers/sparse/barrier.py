@@ -22,7 +22,7 @@ _ROUNDING = 1e-13
 # How far a multiplier may stray from the barrier divided by its gap, as a factor.
 _STRAY = 1e10
 _HALVINGS, _CORRECTIONS, _MOST_STUCK = 25, 3, 4
-_DIVERGED = 1e18
+_DIVERGED, _MOST_WORK = 1e18, 30.0
 
 
 class Iterate(NamedTuple):
@@ -74,10 +74,11 @@ class Barrier:
         return residuals
 
     def descend(self, most: int) -> bool:
-        """Whether it converged within `most` iterations."""
-        stuck = 0
+        """Whether it converged within `most` iterations, and within the work that one descent may take."""
+        stuck, tally = 0, self.model.meter.tally
+        end = tally.work + _MOST_WORK
         while self.iterations < most and np.isfinite(self.now.outputs).all() and stuck < _MOST_STUCK:
-            if np.abs(self.now.u).max() > _DIVERGED:
+            if np.abs(self.now.u).max() > _DIVERGED or tally.work > end:
                 break
             slopes = self.model.slopes(self.now.u)
             hessian = self.model.hessian(slopes, self.now.multipliers)

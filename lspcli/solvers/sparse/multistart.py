@@ -12,6 +12,8 @@ from lspcli.solvers.state import Archive, Level, State
 _FROM, _ALONE_FROM = 100, 400
 # Each later start gets this many times the iterations of the best one, but no fewer than the least.
 _FIRST_ITERATIONS, _LATER_ITERATIONS, _LEAST_ITERATIONS = 600, 3, 100
+# Along a curved valley, each variable may have to wait for its neighbour.
+_PER_VARIABLE = 3
 # The share of the way from the calm start to a random design, for each later start in turn.
 _BOLDNESS = (0.3, 1.0, 0.03, 1.0, 0.003)
 _AGREEING, _MOST_STARTS, _MOST_WORK = 3, 30, 8.0
@@ -25,7 +27,7 @@ class Multistart(InteriorPoint):
 
     def run(self, state: State) -> None:
         space, began, calm = self.problem.space, state.tally.work, self.calm_start()
-        leader = self.descend(calm, _FIRST_ITERATIONS)
+        leader = self.descend(calm, _FIRST_ITERATIONS + _PER_VARIABLE * space.size)
         ends, settled, starts = leader.best, [leader.converged] * len(leader.best), 1
         archive = self.archive_of(state, ends) if len(ends) else state.archive
         while starts < _MOST_STARTS and (starts < _AGREEING or state.tally.work < began + _MOST_WORK):

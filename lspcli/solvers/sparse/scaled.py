@@ -27,7 +27,7 @@ class Scaled:
     """Raises `GraphError` if the derivatives are too many. Every value and slope counts as an evaluation."""
 
     def __init__(self, lifted: Lifted, meter: Meter) -> None:
-        self.lifted, self._meter = lifted, meter
+        self.lifted, self.meter = lifted, meter
         self.free = lifted.box.high > lifted.box.low
         self.scale, self.equality = lifted.scale[self.free], lifted.equality[1:]
         space = lifted.model.space
@@ -74,11 +74,11 @@ class Scaled:
         return np.nan_to_num(self.lifted.extend(x)[self.free], posinf=0.0, neginf=0.0) / self.scale
 
     def outputs(self, u: Floats) -> Floats:
-        self._meter.charge(1)
+        self.meter.charge(1)
         return self.lifted.outputs(self.inputs(u)) * self.factors
 
     def slopes(self, u: Floats) -> Slopes:
-        self._meter.charge(1, self._derivatives.entries)
+        self.meter.charge(1, self._derivatives.entries)
         at = self._derivatives.linearise(self.inputs(u)[None])
         rows, columns = self._derivatives.pattern
         values, first = at.jacobian[:, 0] * self.factors[rows] * self.scale[columns], self._first
@@ -97,7 +97,7 @@ class Scaled:
         give = jacobian.row_sums(jacobian.values**2 / np.maximum(stiffness, 1.0)[jacobian.columns])
         b = b + REGULAR * np.where(give > 0, give, 1.0)
         solve = self._system.factorise(hessian.values, jacobian.values, a + REGULAR, b)
-        self._meter.count(0, self._system.operations + self._hessian.products)
+        self.meter.count(0, self._system.operations + self._hessian.products)
         return solve
 
 

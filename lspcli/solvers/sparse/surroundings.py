@@ -56,8 +56,13 @@ def inside(barrier: Barrier, margin: float, count: int, rng: np.random.Generator
         push = rng.standard_normal(model.size)
         way = solve(np.append(push, np.zeros(len(slacks))))[: model.size]
         longest = min(_longest(model, centre.u, slacks, slopes, way), np.sqrt(margin / abs(push @ way)))
-        for share in _SHARES[1:]:
-            u = centre.u + share * longest * way
+        # The last length is that of Dikin's ellipsoid, which curved rows cannot cut.
+        for length in (
+            longest / 2,
+            longest / 10,
+            min(longest, np.sqrt(centre.barrier / abs(push @ way))) / 20,
+        ):
+            u = centre.u + length * way
             for _ in range(_CORRECTIONS * bool(model.equality.any())):
                 breach = np.nan_to_num(model.outputs(u)[1:]) * model.equality
                 if np.abs(breach).max() < 1e-14:
