@@ -54,7 +54,7 @@ class Lifted:
     def extend(self, x: Floats) -> Floats:
         """The inputs that belong to one design, with every switch at 0."""
         inputs = self._with_sums(x[None])[0] if self.sums else x
-        kinks = _atoms(self.source, inputs)[self.kinks] if len(self.kinks) else []
+        kinks = _atoms(self.source, inputs)[self.kinks] if len(self.kinks) else np.zeros(0)
         return np.concatenate([inputs, kinks, np.zeros(self.switches)])
 
     def outputs(self, inputs: Floats) -> Floats:
@@ -146,7 +146,7 @@ def _without_long_sums(model: Model) -> tuple[Factorable | None, list[Node]]:
     for node, each in zip(sums, inputs, strict=True):
         levels[node] = graph.reshape(each, node.shape)
         if node.op == "cumsum":
-            later = (np.arange(node.shape[-1]) > 0) * 1.0
+            later = np.sign(np.arange(node.shape[-1], dtype=np.float64))
             before = graph.apply("*", graph.take(each, np.roll(node.positions(), 1, axis=-1)), later)
             value = graph.apply("+", before, node.args[0])
         else:

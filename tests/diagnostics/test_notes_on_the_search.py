@@ -46,7 +46,7 @@ def test_a_stopping_rule_too_loose_for_the_units(notes):
 
 
 def test_a_very_small_feasible_region(notes, method):
-    text = SQUARE + "minimize: x + y\nconstraints: [(x - 1)^2 + (y - 2)^2 <= {}]".replace("{}", "RADIUS^2")
+    text = SQUARE + "minimize: x * y\nconstraints: [(x - 1)^2 + (y - 2)^2 <= {}]".replace("{}", "RADIUS^2")
     options = {"penalty_floor": 1e4} if method == "classic" else {}
     assert "small_feasible_region" in notes(text.replace("RADIUS", "0.05"), method, **options)
     assert "small_feasible_region" not in notes(text.replace("RADIUS", "2"), method, **options)

@@ -43,8 +43,11 @@ class Convex(InteriorPoint):
         self.finish_at(state, self.with_ties(archive, self.ridge(state, descent)), descent)
 
     def _bound(self, state: State, descent: Descent, box: Interval) -> None:
-        for each in filter(None, (descent.vertex, descent.barrier.now)):
-            cost = _tangent_bound(descent.barrier.model, box, each.u, each.multipliers)
+        now, vertex = descent.barrier.now, descent.vertex
+        for u, multipliers in [(now.u, now.multipliers)] + (
+            [(vertex.u, vertex.multipliers)] if vertex else []
+        ):
+            cost = _tangent_bound(descent.barrier.model, box, u, multipliers)
             if cost > -np.inf:
                 self.propose(state, Bound(cost, "convexity"))
 

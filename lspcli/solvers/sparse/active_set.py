@@ -73,7 +73,9 @@ def _newton(barrier: Barrier, u: Floats, multipliers: Floats, held: Mask, active
         error = float((np.abs(residuals) / (terms + 1e-6 * terms.max() + 1e-300)).max())
         if not error < least / 2 and least < 1e-10:
             break
-        solve = model.factorise(hessian, slopes.jacobian, _RIGID * held, _RIGID * ~active)
+        solve = model.factorise(
+            hessian, slopes.jacobian, np.where(held, _RIGID, 0.0), np.where(active, 0.0, _RIGID)
+        )
         if solve is None:
             break
         if error < least:

@@ -45,7 +45,7 @@ class InteriorPoint(Solver):
     def model(self) -> Scaled | None:
         form = lifted(self.problem.model)
         try:
-            return form and Scaled(form, self.evaluator.meter)
+            return Scaled(form, self.evaluator.meter) if form else None
         except GraphError:
             return None
 
@@ -73,7 +73,7 @@ class InteriorPoint(Solver):
                 np.array([model.design(each.u) for each in (barrier.now, *barrier.path[::-1])])
             )
             raise
-        x = np.array([model.design(each.u) for each in (vertex, barrier.now) if each])
+        x = np.array([model.design(u) for u in ([vertex.u] if vertex else []) + [barrier.now.u]])
         found = self.passed(x)
         if not len(found) and barrier.path:
             found = self.passed(repair(evaluator, x, evaluator.strict, 2).x)

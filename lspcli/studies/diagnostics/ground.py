@@ -102,7 +102,7 @@ def _few_feasible_draws(seen: Findings) -> str:
 def _narrow_extent(seen: Findings) -> str:
     """Each round begins by pulling random designs into the feasible region, which outlines it."""
     space, state = seen.problem.space, seen.state
-    if seen.status != "converged" or state.exhaustive or not state.history:
+    if seen.status != "converged" or state.exhaustive or not state.history or state.memory is None:
         return ""
     # The search samples only within the bounds that the constraints imply.
     inner = searched(seen.problem, seen.options)[0].space
