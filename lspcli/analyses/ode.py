@@ -15,6 +15,8 @@ from lspcli.model.errors import Location, ProblemError
 _REMEMBERED = 2_000_000
 # Numbers held at once in the linear systems for the derivatives.
 _WORKING_SET = 2_000_000
+# Of the tolerance. Steps change little with the design, so most of their error is smooth.
+_ROUGH_SHARE = 1e-3
 # The designs from which the work is estimated.
 _TRIED = 16
 # The work of attempting a step, in rough seconds: for a batch, and for each design, state and operation.
@@ -30,7 +32,7 @@ class Ode(Analysis):
         """`exact` is false if a jump in the rates can move, which the rates' own slopes do not show."""
         super().__init__(name, location)
         self._rates, self._course, self._at, self.exact = rates, course, at, exact
-        self.noise = course.tolerance
+        self.noise = _ROUGH_SHARE * course.tolerance
         self._recent: dict[bytes, Steps] = {}
         self._held = 0
 
