@@ -23,6 +23,11 @@ def designs(problem: Problem, points: Points) -> list[Design]:
     ]
 
 
+def as_optima(shown: Sequence[Design], optima: Sequence[Design]) -> list[Design]:
+    """With its family for each design that is an optimum, so that one design reads the same everywhere."""
+    return [optima[optima.index(design)] if design in optima else design for design in shown]
+
+
 def rows_of(space: Space, shown: Sequence[Design]) -> Floats:
     """Designs of a result as a batch."""
     x = np.empty((len(shown), space.size))
@@ -127,8 +132,12 @@ def range_ends(space: Space, extent: Mapping[str, Any]) -> Floats:
     return np.where(np.isnan(x), [space.least, space.most], x)
 
 
-def acceptance_set(problem: Problem, points: Points, level: float) -> AcceptanceSet:
+def acceptance_set(
+    problem: Problem, points: Points, level: float, optima: Sequence[Design] = ()
+) -> AcceptanceSet:
     if not len(points):
         return AcceptanceSet(None, [], {})
     extent = ranges(problem.space, points.x.min(axis=0), points.x.max(axis=0))
-    return AcceptanceSet(finite(problem.objective(level)), designs(problem, points), extent)
+    return AcceptanceSet(
+        finite(problem.objective(level)), as_optima(designs(problem, points), optima), extent
+    )

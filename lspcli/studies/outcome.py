@@ -11,7 +11,7 @@ from lspcli.model.options import Options
 from lspcli.model.result import Evidence, Iteration, Proof, Result
 from lspcli.model.stops import Limit
 from lspcli.solvers import ClassicMemory, Evaluator, Points, State
-from lspcli.studies.describe import acceptance_set, assess, designs, passed, values_at
+from lspcli.studies.describe import acceptance_set, as_optima, assess, designs, passed, values_at
 from lspcli.studies.diagnostics import Findings, diagnose
 from lspcli.studies.families import families
 from lspcli.verify import Claim, Grounds, Judge, claim, improvable
@@ -82,10 +82,10 @@ def summarise(problem: Problem, options: Options, state: State, stopped: str, se
         sense=problem.sense,
         method=options.method,
         seed=options.seed,
-        best=design,
+        best=as_optima([design], listed)[0],
         optima=listed[: len(optima)],
         local_optima=listed[len(optima) :],
-        acceptance_set=acceptance_set(problem, points, float(level)),
+        acceptance_set=acceptance_set(problem, points, float(level), listed),
         constraints=constraints,
         evaluations=state.tally.evaluations,
         undefined=state.tally.undefined,

@@ -15,7 +15,7 @@ from lspcli.model.result import AcceptanceSet, Diagnostic, Iteration, Piece, Res
 from lspcli.model.variables import Space
 from lspcli.solvers import Evaluator, Points, distances
 from lspcli.studies.carry import promising, started_from
-from lspcli.studies.describe import designs, range_ends, ranges, rows_of
+from lspcli.studies.describe import as_optima, designs, range_ends, ranges, rows_of
 from lspcli.studies.solve import examine, study
 
 # A gap parts two clusters if it is this many times the gap that nine in ten neighbours stay under.
@@ -44,7 +44,7 @@ def stage(problem: Problem, options: Options, result: Result, number: int) -> St
     tolerance = max(options.feasibility, 1e-6)
     points = Points(x, cost, violation, violation).unique().ranked(tolerance)
     extent = ranges(problem.space, x.min(axis=0), x.max(axis=0)) if len(x) else {}
-    accepted = AcceptanceSet(row.level, designs(problem, points), extent)
+    accepted = AcceptanceSet(row.level, as_optima(designs(problem, points), result.optima), extent)
     return Stage(row, accepted, clusters(problem.space, accepted), len(points.feasible(tolerance)))
 
 

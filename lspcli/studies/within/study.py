@@ -140,7 +140,7 @@ class _Survey:
         )
         self._result = replace(
             self._result,
-            best=best,
+            best=replace(best, family=1),
             optima=[replace(best, family=1)],
             values=values_at(problem, better.x[0]),
             constraints=constraints,
