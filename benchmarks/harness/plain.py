@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import erf
 
 from lspcli.evaluation import Problem
-from lspcli.graph.nodes import Node, ancestry
+from lspcli.graph import OPERATIONS, Node, ancestry
 
 _FORMS = {
     **{op: f"({{}} {op} {{}})" for op in ("+", "-", "*", "/", "**", "%")},
@@ -124,7 +124,8 @@ class _Writer:
             return self.lookup(*node.args)
         if op == "call":
             return self.analysis(node)
-        return f"np.{op}({', '.join(args)})"
+        function = f"np.{op}" if hasattr(np, op) else self.name(OPERATIONS[op].value)
+        return f"{function}({', '.join(args)})"
 
     def index(self, places: np.ndarray) -> str:
         first = int(places.flat[0])
