@@ -11,8 +11,9 @@ from lspcli.evaluation.fits import Fit
 from lspcli.evaluation.model import Model
 from lspcli.graph import Formulation, with_scales
 from lspcli.model.arrays import Floats
+from lspcli.model.errors import ProblemError
 from lspcli.model.labels import Layout
-from lspcli.model.problem import Row, Sense
+from lspcli.model.problem import Goal, Row, Sense
 from lspcli.model.variables import Space
 
 
@@ -43,6 +44,8 @@ class Problem:
     """Of each of the formulation's comparisons, or of none if the rows are only numbered."""
     outputs: Mapping[str, Layout] = field(default_factory=dict)
     """Like `lets`, of the analyses' outputs that expressions use."""
+    goals: tuple[Goal, ...] = ()
+    """If there are several objectives. `sense` and the model's cost are those of the first."""
 
     @property
     def quantities(self) -> dict[str, Layout]:
@@ -61,6 +64,11 @@ class Problem:
     def restated(self, formulation: Formulation) -> "Problem":
         """With other mathematics in the same columns. Its `rows` no longer describe those of its model."""
         return replace(self, space=formulation.space, model=Model(formulation, self.model.probed))
+
+    def need_one_objective(self, what: str) -> None:
+        if self.goals:
+            fix = "Keep one objective, and turn the others into constraints at values of your choice."
+            raise ProblemError(f"{what} needs a single objective, and the problem has {len(self.goals)}", fix)
 
     def objective(self, cost: float) -> float:
         """A cost in the user's own sense."""

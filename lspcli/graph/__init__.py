@@ -6,7 +6,7 @@ from lspcli.graph.convexity import is_convex, pressure
 from lspcli.graph.dependencies import Incidence, incidence, members
 from lspcli.graph.derivatives import Derivatives, Linearisation
 from lspcli.graph.factorable import Call, Factorable, Group, Layer, factorise
-from lspcli.graph.formulation import Comparison, Formulation
+from lspcli.graph.formulation import Comparison, Formulation, defined_with
 from lspcli.graph.hessian import Hessian
 from lspcli.graph.interval_rules import Interval
 from lspcli.graph.intervals import Enclosure, enclose
@@ -57,6 +57,7 @@ __all__ = [
     "ancestry",
     "check_axes",
     "check_size",
+    "defined_with",
     "dependence",
     "describe",
     "enclose",

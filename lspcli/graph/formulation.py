@@ -1,6 +1,6 @@
 """A problem's mathematics, as nodes of one graph."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -22,6 +22,13 @@ class Comparison:
     lesser: Node
     greater: Node
     equality: bool = False
+
+
+def defined_with(graph: Graph, cost: Node, others: Sequence[Node]) -> Node:
+    """`cost`, but undefined wherever one of the `others` is."""
+    for other in others:
+        cost = graph.apply("+", cost, graph.apply("*", other, 0.0))
+    return cost
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,6 +37,8 @@ def brief(result: Any) -> Brief:
     title = f"{result.problem}: {result.status}" + f" ({sure})" * bool(sure)
     if result.status == "unbounded":
         title += ". One design along the way:"
+    elif result.front:
+        return _of_front(result, title)
     elif result.optima:
         title += f". The {'least' if result.sense == 'minimize' else 'greatest'} objective found is "
         title += _shown(result.best.objective)
@@ -46,9 +48,18 @@ def brief(result: Any) -> Brief:
     if hidden := len(result.best.x) - len(rows):
         rows.append(("...", f"and {hidden:,} more in best.x"))
     remarks = [f"{len(result.optima):,} designs tie: see optima."] * (len(result.optima) > 1)
-    remarks += [f"Note: {each.message}" for each in result.diagnostics[:_MOST_NOTES]]
-    remarks.append(f"{result.evaluations:,} evaluations in {result.seconds:.2f} s")
-    return Brief(title, rows, remarks)
+    return Brief(title, rows, remarks + _remarks(result))
+
+
+def _of_front(result: Any, title: str) -> Brief:
+    values = {name: [design.objectives[name] for design in result.front] for name in result.senses}
+    rows = [(name, f"{_shown(min(each))} to {_shown(max(each))}") for name, each in values.items()]
+    return Brief(f"{title}. Designs on the front: {len(result.front):,}", rows, _remarks(result))
+
+
+def _remarks(result: Any) -> list[str]:
+    notes = [f"Note: {each.message}" for each in result.diagnostics[:_MOST_NOTES]]
+    return [*notes, f"{result.evaluations:,} evaluations in {result.seconds:.2f} s"]
 
 
 def _shown(value: Any, most: int = _MOST_ELEMENTS) -> str:

@@ -20,6 +20,23 @@ class Row:
 
 
 @dataclass(frozen=True)
+class Goal:
+    """One of several objectives."""
+
+    name: str
+    sense: Sense
+
+    @property
+    def label(self) -> str:
+        """What messages call it, and its key among a formulation's named expressions."""
+        return f"objective '{self.name}'"
+
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.sense == "minimize" else -1.0
+
+
+@dataclass(frozen=True)
 class Expectation:
     """What `lsp bench` wants of a run."""
 

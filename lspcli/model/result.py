@@ -26,6 +26,8 @@ class Design:
     x: dict[str, Any]
     violation: float | None
     family: int | None = field(default=None, metadata=OPTIONAL, compare=False)
+    objectives: dict[str, float | None] | None = field(default=None, metadata=OPTIONAL)
+    """By name, if there are several."""
 
 
 @dataclass(frozen=True)
@@ -164,6 +166,12 @@ class Result:
     proof: Proof | None = None
     values: dict[str, Any] = field(default_factory=dict)
     """At the best design: each `let`, and each output of an analysis that an expression uses."""
+    senses: dict[str, Sense] | None = field(default=None, metadata=OPTIONAL)
+    """Of each objective, if there are several. Then `assurance` speaks of the front."""
+    front: list[Design] | None = field(default=None, metadata=OPTIONAL)
+    """Designs that none beats in every objective, from the best in the first objective to the worst."""
+    knee: int | None = field(default=None, metadata=OPTIONAL)
+    """The position in `front` of the design that gives up least in all, if there is such a bend."""
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result, as plain Python values."""

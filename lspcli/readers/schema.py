@@ -22,6 +22,9 @@ _CONSTRAINTS: Schema = {"$ref": "#/definitions/constraints"}
 
 def problem_schema() -> Schema:
     design = _mapping(_VALUE)
+    goals = {
+        "anyOf": [_FORMULA, _mapping(_FORMULA) | {"minProperties": 1, "maxProperties": objective.MOST_GOALS}]
+    }
     parts = {
         "name": (_TEXT, "The name in results. The file's name by default."),
         "description": (_TEXT, "What the problem is."),
@@ -39,8 +42,8 @@ def problem_schema() -> Schema:
             "Structures, networks, changes in time and your own code, used as name.output.",
         ),
         "let": (_mapping(_VALUE), "Named expressions. Each may use those above it. f(x) is a function."),
-        "minimize": (_FORMULA, "The expression to make smallest."),
-        "maximize": (_FORMULA, "The expression to make largest."),
+        "minimize": (goals, "The expression to make smallest, or several by name to trade off."),
+        "maximize": (goals, "The expression to make largest, or several by name to trade off."),
         "fit": (_fit(), "Minimize the deviations of a model from observations. A list of fits is their sum."),
         "constraints": (_CONSTRAINTS, "Comparisons that must hold: a list, or a mapping from names."),
         "start": ({"anyOf": [design, {"type": "array", "items": design}]}, "One or more known designs."),
@@ -48,7 +51,7 @@ def problem_schema() -> Schema:
         "expect": (_expect(design), "What `lsp bench` checks. The search never reads it."),
         "$schema": (_TEXT, "Where an editor finds this schema."),
     }
-    stated = _requiring(objective.GOALS)
+    stated = [{"anyOf": _requiring(["minimize", "maximize"])}, *_requiring(["fit"])]
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "lsp problem file",

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from lspcli.evaluation import Problem
-from lspcli.graph import Formulation, Node, ancestry
+from lspcli.graph import Formulation, Node, ancestry, defined_with
 from lspcli.language import Record, Value
 from lspcli.model.arrays import Floats
 from lspcli.model.errors import suggest
@@ -26,7 +26,7 @@ from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.gaps import Gaps
 from lspcli.readers.labelled_tables import Table
 from lspcli.readers.limits import MAX_VARIABLES
-from lspcli.readers.objective import GOALS, read_objective
+from lspcli.readers.objective import GOALS, needs_analysis, read_objective
 from lspcli.readers.problem_files import STANDARD_INPUT
 from lspcli.readers.scope import Scope, defined_name
 from lspcli.readers.settings import read_expectation, read_solver, read_starts
@@ -102,7 +102,7 @@ class Sections:
         self.defined.read_lets(self.pairs["let"])
         with scope.faults.gather():
             lets = {defined_name(key): entry for key, entry in self.pairs["let"]}
-            sense, objective, fits = read_objective(scope, self.root, top, lets, self.named)
+            sense, objective, fits, goals = read_objective(scope, self.root, top, lets, self.named)
         constraints = read_constraints(scope, top["constraints"]) if "constraints" in top else Constraints()
 
         expectation = Expectation()
@@ -121,7 +121,9 @@ class Sections:
 
         cost = objective if sense == "minimize" else scope.graph.apply("neg", objective)
         sides = [side for each in constraints.comparisons for side in (each.lesser, each.greater)]
-        self.warn_of_unused(space, design, [cost, *sides])
+        others = [self.named[goal.label] for goal in goals[1:]]
+        self.warn_of_unused(space, design, [cost, *others, *sides])
+        cost = defined_with(scope.graph, cost, [node for node in others if needs_analysis(node)])
         outputs = list(analyses.used()) if analyses else []
         named = self.named | constraints.named | {layout.name: node for layout, node in outputs}
         formulation = Formulation(scope.graph, space, design, cost, tuple(constraints.comparisons), named)
@@ -140,6 +142,7 @@ class Sections:
             solver=solver,
             inputs=tuple(dict.fromkeys([*scope.files.paths, *inputs])),
             fits=fits,
+            goals=goals,
             lets=self.lets,
             outputs={layout.name: layout for layout, _ in outputs},
             blocks=tuple(constraints.blocks),

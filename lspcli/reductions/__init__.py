@@ -1,6 +1,7 @@
 """Rewritings of a problem, each with a way back to the designs of the one that it was given."""
 
 from lspcli.reductions.elimination import eliminate_variables
+from lspcli.reductions.levels import levels_form
 from lspcli.reductions.lifting import Lifted, lifted
 from lspcli.reductions.presolve import presolved
 from lspcli.reductions.pushing import pushing_form
@@ -13,6 +14,7 @@ __all__ = [
     "SmoothForm",
     "boxed",
     "eliminate_variables",
+    "levels_form",
     "lifted",
     "presolved",
     "pushing_form",

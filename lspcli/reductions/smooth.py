@@ -67,13 +67,20 @@ def smooth_form(model: Model, *, hold: bool = True) -> SmoothForm:
 
 def _smooth_form(model: Model, hold: bool) -> SmoothForm:
     stated = model.formulation
-    rows = list(zip(stated.excesses, stated.comparisons, strict=True))
+    with np.errstate(all="ignore"):
+        cost = split_cost(stated.graph, stated.design, stated.cost, constrained=bool(stated.comparisons))
+    return smoothed(model, cost, hold=hold)
+
+
+def smoothed(model: Model, aim: Extended, *, hold: bool = True) -> SmoothForm:
+    """The form of `aim`, which is a cost and any rows of its own, under the model's constraints."""
+    rows = list(zip(model.formulation.excesses, model.formulation.comparisons, strict=True))
     survey = model.probed if model.opaque else model.survey
     with np.errstate(all="ignore"):
         extended = replace(
-            split_cost(stated.graph, stated.design, stated.cost, constrained=bool(rows)),
+            aim,
             equalities=[node for node, each in rows if each.equality],
-            inequalities=[node for node, each in rows if not each.equality],
+            inequalities=[*(node for node, each in rows if not each.equality), *aim.inequalities],
         )
         extended = lift_roots(extended, survey)
         extended = hold_steps(extended, survey) if hold else blend_lookups(extended)

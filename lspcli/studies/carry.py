@@ -12,9 +12,10 @@ from lspcli.model.variables import Space
 
 
 def promising(result: Result, count: int) -> list[Design]:
-    """The optima of every kind, and `count` designs from all through the acceptance set."""
+    """The optima of every kind, and the front or else `count` designs from all through the acceptance set."""
     points = result.acceptance_set.points
-    return [result.best, *result.optima[1:200], *result.local_optima, *points[1 :: 1 + len(points) // count]]
+    points = result.front or points[1 :: 1 + len(points) // count]
+    return [result.best, *result.optima[1:200], *result.local_optima, *points]
 
 
 def carried(designs: list[Design], space: Space) -> Floats:

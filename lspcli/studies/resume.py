@@ -14,6 +14,7 @@ from lspcli.model.result import Result
 from lspcli.runs import Misfit, Origin, Outline, PackedState, SavedRun, pack, unpack
 from lspcli.solvers import State
 from lspcli.studies.carry import promising, started_from
+from lspcli.studies.front_result import unfinished
 from lspcli.studies.outcome import summarise
 from lspcli.studies.search import Checkpoint, Ending, beginning
 from lspcli.studies.search_space import searched
@@ -44,6 +45,8 @@ class Plan:
         """The run as it would stand if it were killed now."""
         state = checkpoint.state.copy().restored(searched(self.problem, self.options)[1])
         result = summarise(self.problem, self.options, state, "interrupted", checkpoint.seconds)
+        if self.problem.goals:
+            result = unfinished(self.problem, self.options, result)
         return self._saved(result, "interrupted", checkpoint)
 
     def ended(self, ending: Ending) -> SavedRun:
@@ -84,9 +87,11 @@ def resumed(saved: SavedRun, problem: Problem, origin: Origin, given: Mapping[st
     }
 
     changed = [name for name in _FOUNDATIONS if getattr(options, name) != getattr(saved.options, name)]
-    start = _checkpoint(saved) if same and not changed else None
+    start = _checkpoint(saved) if same and not changed and not problem.goals else None
     if start is None:
         reason = "The search's state was saved by another release of lsp"
+        if problem.goals:
+            reason = "A trade-off is saved as its designs"
         if changed or not same:
             reason = f"--{changed[0]} has changed" if same else "The problem has changed since it was saved"
         notes.append(f"{reason}, so the search starts again from the saved designs, evaluated afresh.")

@@ -79,6 +79,7 @@ def _clumps(unit: Floats) -> Ints:
 
 def at_margin(problem: Problem, options: Options, result: Result) -> Result:
     """A saved result with the set within `options.within`. The limits are for this work alone."""
+    problem.need_one_objective("--within")
     tally = Tally(result.evaluations, result.undefined)
     limited = replace(options, max_evals=options.max_evals and options.max_evals + result.evaluations)
     result = replace(result, diagnostics=[each for each in result.diagnostics if each.code != "within"])
@@ -94,6 +95,7 @@ def at_margin(problem: Problem, options: Options, result: Result) -> Result:
 
 def search_cluster(problem: Problem, options: Options, found: Sequence[Piece], number: int) -> Result:
     """Search afresh, with the bounds narrowed to one cluster's box."""
+    problem.need_one_objective("--cluster")
     if not 1 <= number <= len(found):
         fix = f"Give 1 to {len(found)}." if found else "The set is empty."
         raise ProblemError(f"the set has no cluster {number}", fix)

@@ -41,6 +41,10 @@ def study(
 ) -> Ending:
     """Like `search`, with a result that has its shadow prices and its set within `options.within`."""
     start = start or beginning(problem, options)
+    if problem.goals:
+        from lspcli.studies.trade_off import trade_off
+
+        return trade_off(problem, options, start, observe, pool, keep)
     try:
         ending = search(problem, _for_search(options, start), start, observe, pool=pool, keep=keep)
         if ending.stopped in ("interrupted", "failed"):

@@ -70,6 +70,7 @@ def run_sweep(
     observe: Callable[[Step], None] = lambda _: None,
 ) -> Sweep:
     """Solve `problems`, one for each combination of values. The limits in `options` are for each step."""
+    problems[0].need_one_objective("a sweep")
     started, interrupted, lost = time.perf_counter(), False, False
     steps: dict[int, Step] = {}
     values, shape = list(product(*axes.values())), [len(each) for each in axes.values()]

@@ -7,6 +7,7 @@ from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.result import ConstraintState, Design
 from lspcli.studies.describe import assess, values_at
+from lspcli.studies.front_result import with_objectives
 from lspcli.verify import Judge
 
 
@@ -20,6 +21,7 @@ class Trial:
 
 def try_design(problem: Problem, x: Floats, feasibility: float) -> Trial:
     design, constraints = assess(problem, Judge(problem.model, feasibility), x)
+    design = with_objectives(problem, [design])[0] if problem.goals else design
     return Trial(design, is_feasible(design, feasibility), constraints, values_at(problem, x))
 
 

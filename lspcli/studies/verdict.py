@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from lspcli.evaluation import Problem
 from lspcli.model.problem import Expectation
 from lspcli.model.result import Design, Result
+from lspcli.solvers import undominated
 from lspcli.studies.describe import rows_of
+from lspcli.studies.front_result import costs_of
 from lspcli.verify import Judge
 
 
@@ -69,7 +71,7 @@ def judge(problem: Problem, expectation: Expectation, result: Result, feasibilit
         objective=objective,
         gap=None if expectation.objective is None else gap,
         optima=len(optima),
-        failure=failure or _wrong_optima(expectation, optima),
+        failure=failure or _wrong_optima(expectation, optima) or _false_front(problem, result, feasibility),
     )
 
 
@@ -107,6 +109,16 @@ def _wrong_optima(expectation: Expectation, optima: list[Design]) -> str:
     if len(optima) < expectation.optima:
         return f"found {len(optima)} of {expectation.optima} optima"
     return f"listed {len(optima)} optima, expected {expectation.optima}: one may be listed twice"
+
+
+def _false_front(problem: Problem, result: Result, feasibility: float) -> str:
+    if not result.front:
+        return ""
+    x = rows_of(problem.space, result.front)
+    if not Judge(problem.model, feasibility)(x).feasible.all():
+        return "a design of the front is not feasible"
+    costs = problem.model.compile(costs_of(problem))(x)
+    return "one design of the front beats another" if len(undominated(costs)) < len(x) else ""
 
 
 def _feasible_objective(problem: Problem, reported: Design, feasibility: float) -> float | None:

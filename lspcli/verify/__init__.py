@@ -1,11 +1,22 @@
 """The only judge of feasibility, status and assurance. It works on the model as written."""
 
-from lspcli.verify.claims import Bound, Claim, Grounds, claim, closes_gap, interval_bound, stopped_status
+from lspcli.verify.claims import (
+    GAP,
+    Bound,
+    Claim,
+    Grounds,
+    claim,
+    closes_gap,
+    gap_to,
+    interval_bound,
+    stopped_status,
+)
 from lspcli.verify.feasibility import Judge
 from lspcli.verify.optimality import improvable
 from lspcli.verify.unbounded import divergence
 
 __all__ = [
+    "GAP",
     "Bound",
     "Claim",
     "Grounds",
@@ -13,6 +24,7 @@ __all__ = [
     "claim",
     "closes_gap",
     "divergence",
+    "gap_to",
     "improvable",
     "interval_bound",
     "stopped_status",

@@ -23,7 +23,8 @@ def outline(problem: Problem) -> RenderableType:
     constraints = counted(len(problem.rows), "constraint") if problem.rows else "no constraints"
     if equalities := sum(row.relation == "==" for row in problem.rows):
         constraints += f" ({counted(equalities, 'equality', 'equalities')})"
-    verdict = f"Valid: {problem.sense} over {counted(space.size, 'variable')}, with {constraints}."
+    aim = " and ".join(f"{goal.sense} {goal.name}" for goal in problem.goals) or problem.sense
+    verdict = f"Valid: {aim} over {counted(space.size, 'variable')}, with {constraints}."
     shown = space.variables[:MOST_ROWS]
     columns = [words("Variable"), figures("Kind"), words("Values")]
     rows = [[variable.name, _kind(variable), _allowed(variable)] for variable in shown]
@@ -38,14 +39,15 @@ def outline(problem: Problem) -> RenderableType:
 
 
 def trial_summary(problem: Problem, trial: "Trial", feasibility: float) -> RenderableType:
-    objective = number(trial.design.objective)
+    named = trial.design.objectives or {"the objective": trial.design.objective}
+    objective = " and ".join(f"{name} is {number(value)}" for name, value in named.items())
     if trial.feasible:
-        verdict = text(f"Feasible: the objective is {objective}", "bold green")
+        verdict = text(f"Feasible: {objective}", "bold green")
     elif trial.design.objective is None or trial.design.violation is None:
         verdict = text("Not feasible: the model is undefined at this design.", "bold red")
     else:
         broken = counted(sum((each.violation or 0) > feasibility for each in trial.constraints), "constraint")
-        verdict = text(f"Not feasible: the objective is {objective}, with {broken} broken.", "bold red")
+        verdict = text(f"Not feasible: {objective}, with {broken} broken.", "bold red")
     return sections(
         title(problem),
         verdict,

@@ -37,6 +37,8 @@ def design_title(result: Result, feasibility: float) -> str:
 
 
 def headline(result: Result, feasibility: float) -> str:
+    if result.front:
+        return _front_headline(result)
     if result.status == "converged":
         return _converged(result)
     if result.status == "infeasible":
@@ -44,6 +46,9 @@ def headline(result: Result, feasibility: float) -> str:
             return "Infeasible, proved: no design is feasible."
         return f"Infeasible{', not proved' if result.assurance else ''}: no feasible design was found."
     if result.status == "unbounded":
+        if result.senses:
+            sure = "proved" if result.assurance == "proved" else "not proved"
+            return f"Unbounded, {sure}: an objective improves without end, so the trade-off has no end."
         falls = "falls" if result.sense == "minimize" else "rises"
         if result.assurance == "proved":
             return f"Unbounded, proved: the objective {falls} without end."
@@ -68,6 +73,31 @@ def _converged(result: Result) -> str:
     return f"{lead} is {number(result.best.objective)}{where}"
 
 
+def _front_headline(result: Result) -> str:
+    *others, last = result.senses or {}
+    names, count = f"{', '.join(others)} and {last}", len(result.front or [])
+    lead = _ENDINGS.get(result.status) or {
+        "proved": "Optimal, proved",
+        "repeated": "Best found, and found again",
+    }.get(result.assurance or "", "Best found, not confirmed")
+    lead += ": " + "the model stopped answering; " * (result.status == "failed")
+    so_far = " so far" * (result.status != "converged")
+    if count == 1:
+        return f"{lead}one design is the best{so_far} in {names} alike"
+    return f"{lead}{count:,} designs{so_far} trade off {names}"
+
+
+def _front_grounds(result: Result) -> str:
+    if result.assurance == "proved":
+        return "Every possible design was evaluated, and none beats any of these."
+    if result.assurance == "repeated":
+        return (
+            "The best value of each objective was proved or found again, and a further round of search "
+            "from fresh starts left the front as it was. That is evidence, not a proof."
+        )
+    return "Each design is feasible, and none of them beats another. Designs that beat them may exist."
+
+
 def outcome(result: Result, feasibility: float) -> str:
     """One line for a log, which names the constraints that were not met."""
     line = f"{result.problem}: {headline(result, feasibility)}"
@@ -80,6 +110,8 @@ def outcome(result: Result, feasibility: float) -> str:
 
 def grounds(result: Result, feasibility: float) -> str:
     """How the search knows."""
+    if result.front:
+        return _front_grounds(result)
     if result.status == "unbounded":
         return _divergence(result)
     if result.evidence.exhaustive and result.assurance in ("proved", None):
@@ -98,7 +130,8 @@ def _divergence(result: Result) -> str:
         basis = "The formulas show that the objective has no best value."
     else:
         basis = "The objective kept improving to the limits of 64-bit numbers. That is evidence, not a proof."
-    return f"{basis} The design shown is only one along the way, where it is {number(result.best.objective)}."
+    where = "" if result.senses else f", where it is {number(result.best.objective)}"
+    return f"{basis} The design shown is only one along the way{where}."
 
 
 def _absence(result: Result) -> str:

@@ -14,6 +14,7 @@ from lspcli.model.errors import printable
 from lspcli.model.result import Design, Result, plain
 from lspcli.model.variables import Space, Variable
 from lspcli.views.extents import bounds_of
+from lspcli.views.front_data import objective_cells, objective_columns
 
 if TYPE_CHECKING:
     from lspcli.studies import Stage, Trial
@@ -68,8 +69,10 @@ def elements(variable: Variable, value: Any) -> list[Any]:
 
 
 def acceptance_csv(space: Space, result: Result) -> str:
-    rows = ([*flat(space, design), design.objective] for design in result.acceptance_set.points)
-    return csv_text([*space.columns, "objective"], rows)
+    """Of a trade-off, the front."""
+    designs = result.acceptance_set.points if result.front is None else result.front
+    rows = ([*flat(space, design), *objective_cells(design)] for design in designs)
+    return csv_text([*space.columns, *objective_columns(space, result)], rows)
 
 
 def stage_json(result: Result, stage: "Stage") -> str:
@@ -92,6 +95,8 @@ def check_json(problem: Problem, trial: "Trial | None") -> str:
         "variables": [_outline(variable) for variable in problem.space.variables],
         "constraints": [{"name": row.name, "relation": row.relation} for row in problem.rows],
     }
+    if problem.goals:
+        report["senses"] = {goal.name: goal.sense for goal in problem.goals}
     if trial is not None:
         report |= {
             "constraints": trial.constraints,

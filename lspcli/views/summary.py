@@ -20,8 +20,18 @@ _BAD_NEWS = ("infeasible", "unbounded", "failed")
 def solve_summary(problem: Problem, result: Result, feasibility: float) -> RenderableType:
     colour = "green" if is_settled(result) else "red" if result.status in _BAD_NEWS else "yellow"
     tied = len(one_of_each(result.optima)) > 1 and result.status != "unbounded"
+    verdict = text(headline(result, feasibility), f"bold {colour}")
+    basis = Group(
+        heading("How the search knows"),
+        text(grounds(result, feasibility)),
+        aside(f"{problem.name}: {effort(result)}"),
+    )
+    if result.front:
+        from lspcli.views.front import front_summary  # Its plots are slow to import.
+
+        return sections(verdict, front_summary(problem, result), _notes(result), basis)
     return sections(
-        text(headline(result, feasibility), f"bold {colour}"),
+        verdict,
         _best(problem, result, feasibility),
         aside(f"One optimum is shown; {alike}") if (alike := exchanged(result.optima)) and not tied else None,
         GlobalOptima(problem.space, result.optima) if tied else None,
@@ -29,11 +39,7 @@ def solve_summary(problem: Problem, result: Result, feasibility: float) -> Rende
         binding(problem, result, feasibility),
         LocalOptima(problem.space, result.local_optima) if result.local_optima else None,
         _notes(result),
-        Group(
-            heading("How the search knows"),
-            text(grounds(result, feasibility)),
-            aside(f"{problem.name}: {effort(result)}"),
-        ),
+        basis,
     )
 
 

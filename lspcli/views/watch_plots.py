@@ -37,7 +37,7 @@ def set_chart(problem: Problem, columns: list[int], snapshot: Snapshot) -> Chart
     labels = units(space)
     names = [space.columns[i] + (f" ({labels[i]})" if labels[i] else "") for i in columns]
     if len(columns) == 1:
-        axes.append(_axis(snapshot.cost if problem.sense == "minimize" else -snapshot.cost))
+        axes.append(value_axis(snapshot.cost if problem.sense == "minimize" else -snapshot.cost))
         names.append("objective")
     title = "Acceptance set, zoomed" if zoom else "Acceptance set"
     # Violations at the level of rounding must not decide which design is the best.
@@ -52,7 +52,7 @@ def level_chart(history: Sequence[Iteration]) -> Chart:
     log = len(known) > 0 and known.min() > 0 and known.max() / _LOG_ABOVE > known.min()
     # Each round starts from a high level again, and is a line of its own.
     starts = np.flatnonzero(np.diff([row.round for row in rows])) + 1
-    x, y = _iterations(rows), _axis(levels, log=log)
+    x, y = _iterations(rows), value_axis(levels, log=log)
     x, y = (Axis(np.insert(axis.places, starts, np.nan), axis.low, axis.high) for axis in (x, y))
     title = "Level (log scale)" if log else "Level" if len(known) else "Level: seeking feasibility"
     return Chart(title, "iteration", x, y, joined=True)
@@ -89,12 +89,12 @@ def _variable_axis(space: Space, column: int, unit: Floats, sides: Floats | None
 def _open_axis(space: Space, column: int, snapshot: Snapshot) -> Axis:
     values, log = snapshot.x[:, column], space.log[column]
     if snapshot.cuboid is None or np.isnan(snapshot.cuboid[0, column]):
-        return _axis(values, log=log)
-    axis = _axis(np.concatenate([values, snapshot.cuboid[:, column]]), log=log)
+        return value_axis(values, log=log)
+    axis = value_axis(np.concatenate([values, snapshot.cuboid[:, column]]), log=log)
     return Axis(axis.places[:-2], axis.low, axis.high, axis.places[-2:])
 
 
-def _axis(values: Floats, *, log: bool = False) -> Axis:
+def value_axis(values: Floats, *, log: bool = False) -> Axis:
     if log:
         values = np.where(values > 0, values, np.nan)
     known = values[np.isfinite(values)]

@@ -12,6 +12,7 @@ from lspcli.model.result import Design, Result
 from lspcli.model.variables import Space
 from lspcli.views.claims import design_title, grounds, headline
 from lspcli.views.data import elements, flat
+from lspcli.views.front_data import landmarks, objective_cells, objective_columns
 
 Rows = Iterable[Sequence[Any]]
 _LONGEST_TEXT, _NARROWEST, _WIDEST = 32_767, 14, 40
@@ -23,6 +24,8 @@ class Heading(tuple[str, ...]):
 
 def result_workbook(problem: Problem, result: Result, feasibility: float) -> bytes:
     space = problem.space
+    if result.front:
+        return _front_workbook(space, result, feasibility)
     keys = ("name", "left", "right", "slack", "active", "violation", "shadow_price")
     constraints = [
         [state.name, state.left, row.relation, *(getattr(state, key) for key in keys[2:])]
@@ -38,6 +41,19 @@ def result_workbook(problem: Problem, result: Result, feasibility: float) -> byt
     )
 
 
+def _front_workbook(space: Space, result: Result, feasibility: float) -> bytes:
+    names, marked = [*space.columns, *objective_columns(space, result)], landmarks(result)
+    rows = [[*flat(space, design), *objective_cells(design)] for design in result.front or []]
+    answer = [
+        *_verdict(result, feasibility),
+        (),
+        Heading(["Name", *marked.values()]),
+        *zip(names, *(rows[at] for at in marked), strict=True),
+        *_grounds(result, feasibility),
+    ]
+    return workbook({"Answer": answer, "Front": [Heading(names), *rows]})
+
+
 def designs_workbook(space: Space, designs: Sequence[Design]) -> bytes:
     return workbook({"Acceptance set": _designs(space, designs, ("objective", "violation"))})
 
@@ -48,12 +64,16 @@ def _designs(space: Space, designs: Sequence[Design], keys: Sequence[str] = ("ob
         yield [*flat(space, design), *(getattr(design, key) for key in keys)]
 
 
-def _answer(problem: Problem, result: Result, feasibility: float) -> Rows:
-    accepted = result.acceptance_set
+def _verdict(result: Result, feasibility: float) -> Rows:
     yield Heading(["Problem", result.problem])
     yield "Answer", headline(result, feasibility)
     yield "Status", result.status
     yield "Assurance", result.assurance
+
+
+def _answer(problem: Problem, result: Result, feasibility: float) -> Rows:
+    accepted = result.acceptance_set
+    yield from _verdict(result, feasibility)
     yield "Objective", result.best.objective
     yield "Level of the acceptance set", accepted.level
     yield ()
@@ -65,6 +85,10 @@ def _answer(problem: Problem, result: Result, feasibility: float) -> Rows:
             yield name, value, variable.unit or None, *pair
     if named := [(name, value) for name, value in result.values.items() if isinstance(value, float)]:
         yield from ((), Heading(["Name", "Value"]), *named)
+    yield from _grounds(result, feasibility)
+
+
+def _grounds(result: Result, feasibility: float) -> Rows:
     yield ()
     yield "How the search knows", grounds(result, feasibility)
     yield from (("Note", each.message) for each in result.diagnostics)

@@ -1,9 +1,12 @@
 """Evaluate every design of a small discrete problem."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from lspcli.model.arrays import Floats
+from lspcli.model.variables import Space
 from lspcli.solvers.discrete.tuning import MOST_ENUMERATED, MOST_ENUMERATED_WITH_CODE
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.points import Points
@@ -25,20 +28,25 @@ def is_small(evaluator: Evaluator) -> bool:
 
 def enumerate_all(evaluator: Evaluator, keep: int) -> Points:
     """The best `keep` of all designs."""
-    space, tolerance = evaluator.space, evaluator.feasibility
+    best, tolerance = Points.none(evaluator.space.size), evaluator.feasibility
+    for x in every_design(evaluator.space):
+        points = evaluator(x)
+        if len(best) == keep:
+            points = points[points.beats(best[-1:], tolerance)]
+        best = (best + points).ranked(tolerance)[:keep]
+    return best
+
+
+def every_design(space: Space) -> Iterator[Floats]:
+    """In batches."""
     counts = space.count.astype(np.int64)
     strides = np.cumprod(np.concatenate([[1], counts]))
     inner = max(1, int(np.searchsorted(strides, _BATCH, side="right")) - 1)
     block = space.at_cells((np.arange(strides[inner])[:, None] // strides[:-1] % counts).astype(np.float64))
     outer = np.arange(0, strides[-1], strides[inner])
-    best = Points.none(space.size)
     for firsts in np.array_split(outer, max(1, min(len(outer), strides[-1] // _BATCH))):
         x = np.tile(block, (len(firsts), 1, 1))
         x[:, :, inner:] = space.at_cells((firsts[:, None] // strides[:-1] % counts).astype(np.float64))[
             :, None, inner:
         ]
-        points = evaluator(x.reshape(-1, space.size))
-        if len(best) == keep:
-            points = points[points.beats(best[-1:], tolerance)]
-        best = (best + points).ranked(tolerance)[:keep]
-    return best
+        yield x.reshape(-1, space.size)

@@ -2,9 +2,10 @@
 
 from lspcli.model.result import Diagnostic
 from lspcli.studies.diagnostics import claims, endings, faults, ground, optima, variables
+from lspcli.studies.diagnostics.faults import failure_notes
 from lspcli.studies.diagnostics.findings import Findings
 
-__all__ = ["Findings", "diagnose"]
+__all__ = ["Findings", "diagnose", "failure_notes"]
 
 # What decides whether the answer can be trusted comes first.
 _READERS = (

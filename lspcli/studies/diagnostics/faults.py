@@ -1,6 +1,6 @@
 """Designs at which the model gave no answer."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from lspcli.analyses import STOPPED_ANSWERING
 from lspcli.model.result import Diagnostic
@@ -13,8 +13,12 @@ _MOST_CAUSES = 5
 
 
 def failed_analyses(seen: Findings) -> Iterator[Diagnostic]:
-    causes = sorted(seen.problem.model.failures(), key=lambda cause: -cause[1])
-    if seen.status == "failed":
+    return failure_notes(seen.problem.model.failures(), seen.status)
+
+
+def failure_notes(failures: Iterable[tuple[str, int]], status: str) -> Iterator[Diagnostic]:
+    causes = sorted(failures, key=lambda cause: -cause[1])
+    if status == "failed":
         fatal = [cause for cause in causes if STOPPED_ANSWERING in cause[0]]
         causes = [cause for cause in causes if cause not in fatal]
         why = fatal[0][0] if fatal else "the model"

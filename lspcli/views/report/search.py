@@ -9,6 +9,7 @@ from lspcli.views.families import aligned_ranges, exchanged, one_of_each
 from lspcli.views.quantities import arranged
 from lspcli.views.report import answer, values
 from lspcli.views.report.fit import curves
+from lspcli.views.report.front import front_html
 from lspcli.views.report.page import page
 from lspcli.views.report.sets import sets
 from lspcli.views.wording import effort, notes
@@ -19,6 +20,8 @@ _MOST_HISTORY = 4_000
 
 def report_html(problem: Problem, result: Result, feasibility: float) -> str:
     """A whole page. `feasibility` is the largest violation that the search counted as feasible."""
+    if result.front:
+        return front_html(problem, result, feasibility)
     space, accepted = problem.space, result.acceptance_set
     rows = np.linspace(0, len(result.history) - 1, min(len(result.history), _MOST_HISTORY), dtype=int)
     ranges = aligned_ranges(space, result)
