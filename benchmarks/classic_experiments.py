@@ -1,24 +1,28 @@
 """Repeat the experiments of Yassien's thesis with `--method classic`, and print a Markdown table.
 
-    python benchmarks/classic_experiments.py [--seeds 10]
+    python benchmarks/classic_experiments.py [--only WORD] [--suite FOLDER]
 
-Figures are medians over the seeds, with the least and the greatest. They are counts, not times.
+`--suite` adds a row for a folder of problem files. All figures are counts or objectives, not times.
 """
 
 import argparse
 import statistics
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import lspcli
+from lspcli.readers.loader import read
 
-THESIS = Path(__file__).parent.parent / "specs" / "thesis"
-CAP = 10_000_000
-TRUSS_CAP = 2_000_000
+SPECS = Path(__file__).parent.parent / "specs"
+SEEDS, SEEDS_IF_DEAR = 10, 3
+CAP, SUITE_CAP = 10_000_000, 1_000_000
 # The thesis let hopeless runs go on, so here only the cap ends them.
-PATIENT = {"max_evals": CAP, "least_share": 1e-9}
+PATIENT = {"least_share": 1e-9}
+BEST_SKEW = {"skew_threshold": 0.3, "skew_near": 0.25}
 
 # The thesis's problems for these two experiments are lost. These are stand-ins of the same size.
 ROSENBROCK = "variables: {{x: [-{0}, {0}], y: [-{0}, {0}]}}\nminimize: 100 * (y - x^2)^2 + (1 - x)^2"
@@ -35,7 +39,7 @@ Runs = Sequence[lspcli.Result]
 
 
 def thesis(name: str) -> lspcli.Problem:
-    return lspcli.load(THESIS / f"{name}.yaml")
+    return lspcli.load(SPECS / "thesis" / f"{name}.yaml")
 
 
 def written(text: str) -> lspcli.Problem:
@@ -58,87 +62,102 @@ def share(hits: Sequence[bool]) -> str:
     return f"{sum(hits)} of {len(hits)}"
 
 
-def under(runs: Runs, value: float) -> str:
-    return share([run.best.objective is not None and run.best.objective <= value for run in runs])
+def repeat(problem: lspcli.Problem, seeds: int = SEEDS, **options: Any) -> Runs:
+    options = {"max_evals": CAP} | options
+    return [lspcli.solve(problem, method="classic", seed=seed, **options) for seed in range(seeds)]
 
 
-def rows(seeds: int) -> Iterator[tuple[str, str, str]]:
-    def repeat(problem: lspcli.Problem, times: int = 1, **options: Any) -> Runs:
-        return [lspcli.solve(problem, method="classic", seed=n, **options) for n in range(times * seeds)]
+def effort(name: str, seeds: int = SEEDS_IF_DEAR, **options: Any) -> str:
+    return cost(repeat(thesis(name), seeds, **PATIENT, **options))
 
-    def corners(**options: Any) -> str:
-        runs = repeat(thesis("two-corners"), **PATIENT, **options)
-        return f"{cost(runs)}; both optima in {share([len(run.optima) == 2 for run in runs])}"
 
-    def both_ends(**options: Any) -> str:
-        runs = repeat(thesis("two-corners"), clusters="off", **PATIENT, **options)
-        ends = [run.acceptance_set.ranges["x1"] for run in runs]
-        return f"{cost(runs)}; both corners kept in {share([high - low > 5 for low, high in ends])}"
+def reached(name: str, form: str, seeds: int = SEEDS, **options: Any) -> str:
+    runs = repeat(thesis(name), seeds, **options)
+    values = [run.best.objective for run in runs if run.optima]
+    missing = f"; {len(runs) - len(values)} of {len(runs)} not feasible" * (len(values) < len(runs))
+    return f"{spread(values, form)}{missing}; Nf {cost(runs)}" if values else "no feasible design"
 
-    plain = {"keep": 30, "stop_at": 1e-4, "rhombohedron": "off"}
-    yield "Two corners, clusters", "6,550", corners(**plain)
-    yield "Two corners, cuboid alone", "over 8,000,000; unfinished", both_ends(**plain)
-    yield "Two corners, rhombohedron", "234,866", both_ends(keep=20, stop_at=1e-3)
 
-    for name, published in (
-        ("flywheel", ("507,558", "7,432,678")),
-        ("power-generation", ("84,653", "1,431,317")),
-    ):
-        for switch, figure in zip(("on", "off"), published, strict=True):
-            runs = repeat(thesis(name), rhombohedron=switch, **PATIENT)
-            yield f"`{name}`, rhombohedron {switch}", figure, cost(runs)
+def corners() -> str:
+    runs = repeat(thesis("two-corners"), keep=30, stop_at=1e-4, rhombohedron="off")
+    return f"{cost(runs)}; both optima in {share([len(run.optima) == 2 for run in runs])}"
 
-    loose = [
-        repeat(thesis("flywheel"), rhombohedron=switch, stop_at=1e-4, **PATIENT) for switch in ("on", "off")
-    ]
-    yield "`flywheel --stop-at 1e-4`, rhombohedron on", "507,558", cost(loose[0])
-    yield "`flywheel --stop-at 1e-4`, rhombohedron off", "7,432,678", cost(loose[1])
 
-    for skew, figure in (("on", "10 of 10"), ("off", "3 of 10")):
-        default, larger = (
-            under(repeat(thesis("rosenbrock-off-centre"), skew=skew, rhombohedron="off", keep=keep), 0.01)
-            for keep in (None, 40)
-        )
-        yield f"Rosenbrock reaches 0.01, skew {skew}", figure, f"{default}; with `--keep 40`, {larger}"
+def skew(**options: Any) -> str:
+    runs = repeat(thesis("rosenbrock-off-centre"), 60, rhombohedron="off", **options)
+    return share([run.best.objective <= 0.01 for run in runs])
 
-    for half, figure in ((2, "2,369"), (10, "2,725")):
-        runs = repeat(written(ROSENBROCK.format(half)), rhombohedron="off")
-        yield f"Rosenbrock within ±{half}", figure, cost(runs)
 
-    runs = repeat(thesis("road-runner-2d"), keep=20)
-    values = spread([run.best.objective for run in runs], ".2g")
-    yield "Road Runner, 2 variables", "4,230; f = 4e-4", f"{cost(runs)}; f = {values}"
+def box(half: int) -> str:
+    return cost(repeat(written(ROSENBROCK.format(half)), rhombohedron="off"))
 
+
+def order_of_tests() -> str:
     usual, other = (repeat(written(ROSEN_SUZUKI), test_first=test) for test in ("feasibility", "level"))
-    extra = [second.nf / first.nf - 1 for first, second in zip(usual, other, strict=True)]
-    yield "Objective tested first: change in Nf", "+31%", spread(extra, "+.0%")
+    return spread([second.nf / first.nf - 1 for first, second in zip(usual, other, strict=True)], "+.0%")
 
-    runs = repeat(thesis("thirty-eight-bar-truss"), keep=160, max_evals=TRUSS_CAP)
-    masses = spread([run.best.objective for run in runs], ",.1f")
+
+def truss() -> str:
+    runs = repeat(thesis("thirty-eight-bar-truss"), keep=160)
     optimal = [len(run.optima) if run.best.objective < 8482.43 else 0 for run in runs]
-    yield (
-        "38-bar truss",
-        "under 500,000; 8,482.4 kg; over 40 optimal designs",
-        f"{cost(runs)}; {masses} kg; {spread(optimal)} optimal designs",
-    )
+    hits = share([count > 40 for count in optimal])
+    return f"reached in {hits}; {spread(optimal)} designs; Nf {cost(runs)}"
 
-    for flags, options in (
-        ("--keep 30", {"keep": 30}),
-        ("--keep 30 --skew off", {"keep": 30, "skew": "off"}),
-        ("--keep 30 --skew-far 0", {"keep": 30, "skew_far": 0}),
-        ("--keep 60", {"keep": 60}),
-        ("--keep 60 --skew-far 0", {"keep": 60, "skew_far": 0}),
-    ):
-        runs = repeat(thesis("two-corners"), times=10, **options)
-        hits = [len(run.optima) == 2 and run.evaluations < 20_000 for run in runs]
-        both = f"both optima in {share(hits)}, and in {sum(hits[:5])} of the first five"
-        yield f"`two-corners {flags}`", "", f"{cost(runs)}; {both}"
-    yield "`rastrigin-cos18` reaches −1.99", "", under(repeat(thesis("rastrigin-cos18")), -1.99)
+
+def suite(folder: Path) -> str:
+    """One run of each problem that has or implies a box. Gaps are shares of max(1, |best known|)."""
+    files, gaps = sorted(folder.glob("*.yaml")), []
+    for document in map(read, files):
+        problem, best = document.problem, document.expectation.objective
+        with suppress(lspcli.ProblemError):
+            (run,) = repeat(problem, 1, max_evals=SUITE_CAP)
+            gap = problem.objective(run.best.objective - best) / max(1, abs(best)) if run.optima else None
+            gaps.append(gap)
+    found = [gap for gap in gaps if gap is not None]
+    close = [sum(gap <= limit for gap in found) for limit in (1e-2, 1e-3)]
+    boxed = f"{len(gaps)} of {len(files)} have or imply a box"
+    return f"{boxed}; {len(found)} feasible, {close[0]} within 1%, {close[1]} within 0.1%"
+
+
+def rows() -> Iterator[tuple[str, str, Callable[[], str]]]:
+    yield "38-bar truss, `--keep 160`", "8,482.42 kg; over 40 designs; Nf under 500,000", truss
+    yield "Exponential fit", "13,390.102; Nf 16,601", partial(reached, "exponential-fit-residuals", ",.3f")
+    chemical = partial(reached, "chemical-equilibrium", ".4f")
+    yield "Chemical equilibrium", "-43.4942; Nf 83,588", chemical
+    yield "… with the best skew and `--stop-at 1e-8`", "", partial(chemical, stop_at=1e-8, **BEST_SKEW)
+    yield "Schittkowski 367", "-37.352; Nf 6,973,724", partial(reached, "schittkowski-367", ".3f")
+    yield "Alkylation", "not given; the maximum is 1,161.337", partial(reached, "alkylation", ",.3f")
+    network = partial(reached, form=",.0f", seeds=SEEDS_IF_DEAR, max_evals=2_000_000)
+    geometry = "../analyses/two-loop-network-split-geometry"
+    yield "Split-pipe network, flows by the `pipes` analysis", "$417,607", partial(network, geometry)
+    yield "… flows as variables", "", partial(network, "two-loop-network-split")
+    yield "Road Runner, 2 variables", "4e-4; Nf 4,230", partial(reached, "road-runner-2d", ".1g", keep=20)
+    yield "Rosenbrock reaches 0.01 with the best skew", "10 of 10", partial(skew, **BEST_SKEW)
+    yield "… with the default skew", "", skew
+    yield "… with none", "3 of 10", partial(skew, skew="off")
+    yield "Nf for two corners, with clusters", "6,550, in one run", corners
+    alone = partial(effort, "two-corners", SEEDS, clusters="off")
+    yield "… with a rhombohedron", "234,866", partial(alone, keep=20, stop_at=1e-3)
+    plain = {"keep": 30, "stop_at": 1e-4, "rhombohedron": "off"}
+    yield "… with neither", "over 8,000,000; unfinished", partial(alone, **plain)
+    flywheel, power = partial(effort, "flywheel", stop_at=1e-4), partial(effort, "power-generation")
+    yield "Nf for the flywheel, `--stop-at 1e-4`", "507,558", flywheel
+    yield "… without the rhombohedron", "7,432,678", partial(flywheel, rhombohedron="off")
+    yield "Nf for power generation", "84,653", power
+    yield "… without the rhombohedron", "1,431,317", partial(power, rhombohedron="off")
+    yield "Nf in a small box", "2,369", partial(box, 2)
+    yield "… in one of 25 times the volume", "2,725", partial(box, 10)
+    yield "Change in Nf when the objective is tested first", "+31%", order_of_tests
+    yield "All of `specs/thesis`", "", partial(suite, SPECS / "thesis")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--only", default="", help="the rows whose title has this word")
+    parser.add_argument("--suite", type=Path, action="append", default=[])
+    arguments = parser.parse_args()
+    suites = [(f"The suite `{folder.name}`", "", partial(suite, folder)) for folder in arguments.suite]
     print("| Experiment | Published | Ours |\n| --- | --- | --- |")
-    for row in rows(parser.parse_args().seeds):
-        print(f"| {' | '.join(row)} |", flush=True)
+    for title, published, measure in [*rows(), *suites]:
+        if arguments.only in title:
+            print(f"| {title} | {published} | {measure()} |", flush=True)

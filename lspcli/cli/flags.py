@@ -83,7 +83,7 @@ _CLASSIC_FLAGS = {
     "skew_far": ("D2", "How far the other face moves."),
     "clusters": (
         "auto|on|off|N",
-        "Solve separate clumps alone; auto does so up to four variables, and N waits for that many.",
+        "Solve separate clumps alone; auto does so up to four variables, and N splits once, into that many.",
     ),
     "cluster_ratio": ("R", "Split when the gap between clumps is this many times their width."),
     "rhombohedron": ("on|off", "Draw the most correlated pair of variables along their regression line."),

@@ -6,7 +6,7 @@ from typing import Any
 
 from lspcli.model.options import RULES, Rule
 from lspcli.readers import fits, objective, sections, settings, tables, variables
-from lspcli.readers.analyses import ode, recurrence
+from lspcli.readers.analyses import frame, ode, recurrence
 from lspcli.readers.analyses import section as analyses
 from lspcli.readers.durations import CLOCKS
 
@@ -148,6 +148,7 @@ def _analysis() -> Schema:
         "steps": (_FORMULA, "The most steps that one design may take. It is 2,000 by default."),
     }
     described = {
+        "frame": _frame(),
         "recurrence": _keyed(recurrence.KEYS, parts, recurrence.SYNONYMS) | {"required": ["for", "next"]},
         "ode": _keyed(ode.KEYS, parts, ode.SYNONYMS) | {"required": ["rates"]},
     }
@@ -156,6 +157,27 @@ def _analysis() -> Schema:
         "properties": {kind: described.get(kind, {}) for kind in analyses.KINDS},
         "oneOf": [{"required": [kind]} for kind in analyses.KINDS],
     }
+
+
+def _frame() -> Schema:
+    anything: Schema = {}
+    parts = {
+        "nodes": (anything, "Each node, with its [x, y]."),
+        "members": (anything, "Each member, as [a, b] or as {from: a, to: b} with properties of its own."),
+        "supports": (
+            _mapping(anything),
+            "Nodes that are fixed, pinned or on a roller, or held in x, y or r.",
+        ),
+        "loads": (anything, "A load case or a list of them: loads on nodes and on members, and gravity."),
+        "hinges": (anything, "The nodes at which every member is hinged."),
+        "area": (_VALUE, "For all members, or one for each."),
+        "inertia": (_VALUE, "The second moment of area: for all members, or one for each."),
+        "section_modulus": (_VALUE, "The inertia over the distance to the farthest fibre, for stresses."),
+        "modulus": (_VALUE, "Young's modulus."),
+        "density": (_VALUE, "For the mass and the members' own weight."),
+    }
+    capitals = {word.upper(): key for word, key in frame.SYNONYMS.items() if len(word) == 1}
+    return _keyed(frame.KEYS, parts, frame.SYNONYMS | capitals)
 
 
 def _fit() -> Schema:

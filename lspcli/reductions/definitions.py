@@ -1,12 +1,10 @@
 """Solve equalities for some of their variables, as expressions in the others."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from lspcli.evaluation import Program
 from lspcli.graph import (
     Factorable,
     Formulation,
@@ -28,10 +26,6 @@ _MOST_FILL = 20
 _LEAST_PIVOT, _ROUNDING = 1e-3, 1e-12
 # Gaussian elimination holds its coefficients densely.
 _MOST_COEFFICIENTS = 1_000_000
-# The designs among which a coefficient's zeros are sought, and the halvings that find one to rounding.
-_SURVEYED, _HALVINGS = 128, 60
-# Of its size elsewhere: what rounding may leave of a term at such a zero, even under a square root.
-_VANISHED = 1e-6
 
 
 class Definitions(NamedTuple):
@@ -125,49 +119,21 @@ def linear_system(formulation: Formulation, uses: Incidence) -> Definitions | No
     return Definitions(mask, columns, graph.make("matrix", [rest], rest.shape, -inverse))
 
 
-def _factors(formulation: Formulation, uses: Incidence) -> Iterator[tuple[Mask, Ints, Node, Node]]:
-    """Each equality and variable for which it reads rest = slope * variable: (row, column, rest, slope)."""
+def factor(formulation: Formulation, uses: Incidence) -> Definitions | None:
+    """A variable in which an equality is linear, with a coefficient that varies and is nowhere zero."""
     space, graph = formulation.space, formulation.graph
     for row in np.flatnonzero(formulation.equality).tolist():
         straight = members(uses.inputs[1 + row] & ~uses.curved[1 + row], space.size)
         for column in np.flatnonzero(straight & _eligible(formulation, uses))[:, None]:
-            mask = _mask(formulation, [row])
-            step = space.extent(np.clip(space.scale, space.least, space.most))[column]
+            mask, step = (
+                _mask(formulation, [row]),
+                space.extent(np.clip(space.scale, space.least, space.most))[column],
+            )
             rest, moved = (_excess_at(formulation, mask, column, each) for each in (0 * step, step))
-            yield mask, column, rest, graph.apply("/", graph.apply("-", rest, moved), step)
-
-
-def factor(formulation: Formulation, uses: Incidence) -> Definitions | None:
-    """A variable in which an equality is linear, with a coefficient that varies and is nowhere zero."""
-    space, graph = formulation.space, formulation.graph
-    for mask, column, rest, slope in _factors(formulation, uses):
-        form = factorise(graph, [formulation.design], [slope])
-        if abs(enclose(form, Interval(space.low, space.high)).outputs).low[0] > 0:
-            return Definitions(mask, column, graph.apply("/", rest, slope))
-    return None
-
-
-def crossing_factor(formulation: Formulation, uses: Incidence) -> Definitions | None:
-    """Like `factor`, where the coefficient passes through zero and the rest of the equality does not.
-
-    Solutions at which both are zero are lost. That suits only a method that samples, which would never
-    draw one. If the two vanish together, as in x * y == x * z, a whole branch would go, so the row stays.
-    """
-    space, graph = formulation.space, formulation.graph
-    for mask, column, rest, slope in _factors(formulation, uses):
-        program, x = Program([formulation.design], [rest, slope]), space.survey(_SURVEYED)
-        # Each pair has the same discrete values, so that all between them are designs.
-        ends = np.stack([x, np.where(space.continuous, x[::-1], x)])
-        first, second = program(ends[0]), program(ends[1])
-        crossing = first[:, 1] * second[:, 1] < 0
-        if not crossing.any() or not first[:, 1].all():
-            continue
-        ends, first, second = ends[:, crossing], first[crossing], second[crossing]
-        for _ in range(_HALVINGS):
-            found = program(middle := ends.mean(axis=0))
-            ends[(found[:, 1] * first[:, 1] <= 0).astype(np.intp), np.arange(len(middle))] = middle
-        if (np.abs(found[:, 0]) > _VANISHED * np.minimum(np.abs(first[:, 0]), np.abs(second[:, 0]))).all():
-            return Definitions(mask, column, graph.apply("/", rest, slope))
+            slope = graph.apply("/", graph.apply("-", rest, moved), step)
+            form = factorise(graph, [formulation.design], [slope])
+            if abs(enclose(form, Interval(space.low, space.high)).outputs).low[0] > 0:
+                return Definitions(mask, column, graph.apply("/", rest, slope))
     return None
 
 

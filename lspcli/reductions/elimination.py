@@ -20,14 +20,7 @@ from lspcli.graph import (
     members,
 )
 from lspcli.model.arrays import Floats, Mask
-from lspcli.reductions.definitions import (
-    Definitions,
-    crossing_factor,
-    factor,
-    linear_system,
-    power,
-    singletons,
-)
+from lspcli.reductions.definitions import Definitions, factor, linear_system, power, singletons
 from lspcli.reductions.reduction import Reduced, chained
 from lspcli.reductions.rewriting import comparisons, design_with, in_terms_of
 
@@ -44,7 +37,7 @@ def eliminate_variables(formulation: Formulation, *, every: bool = False) -> Red
     if not every:
         return _round(formulation, [singletons])
     steps: list[Reduced] = []
-    finders = [singletons, linear_system, factor, power, crossing_factor]
+    finders = [singletons, linear_system, factor, power]
     room = max(_SMALL, _MOST_GROWTH * _size(formulation))
     while _size(formulation) < room and (step := _round(formulation, finders)):
         steps.append(step)

@@ -92,7 +92,8 @@ class Chart:
         cells = np.array([list(row) for row in rows])
         left, right = (np.clip(self.x.sides, 0, 1 - 1e-9) * cells.shape[1]).astype(int)
         foot, top = len(rows) - 1 - (np.clip(self.y.sides, 0, 1 - 1e-9) * len(rows)).astype(int)
-        box, (level, upright, *corners) = np.full(cells.shape, " "), "-:..''" if ascii_only else "┄┆┌┐└┘"
+        level, upright, *corners = list("-:..''" if ascii_only else "┄┆┌┐└┘")
+        box = np.full(cells.shape, " ")
         box[[top, foot], left:right], box[top:foot, [left, right]] = level, upright
         box[[top, top, foot, foot], [left, right, left, right]] = corners
         return ["".join(row) for row in np.where(cells == " ", box, cells)]

@@ -36,9 +36,31 @@ def test_relaxation_finds_a_region_that_blind_draws_do_not(classic):
 
 def test_an_equality_is_met_within_the_tolerance_that_was_asked(classic):
     text = "variables: {x: [0, 3], y: [0, 3]}\nminimize: x + y\nconstraints: [x * y == 1]"
-    result = classic(text, keep=60, feasibility=1e-4)
+    result = classic(text, keep=60, feasibility=1e-4, eliminate=False)
     assert (result.status, result.best.objective) == ("converged", approx(2, abs=0.01))
     assert result.best.x["x"] * result.best.x["y"] == approx(1, abs=2.1e-4)
+
+
+def test_equalities_are_eliminated_unless_that_is_turned_off(classic):
+    text = """
+    variables: {x: [0.1, 3], y: [0.1, 3], r: [0, 5], s: free}
+    minimize: s
+    constraints: [x * y == 1, r^2 == x^2 + y^2, s == 2 * r]
+    """
+    result = classic(text, keep=40)
+    x, y, r, s = result.best.x.values()
+    assert (result.status, s) == ("converged", approx(8**0.5, abs=1e-3))
+    assert (x * y, r**2, s) == approx((1, x**2 + y**2, 2 * r), rel=1e-12)
+    assert result.evaluations < 2000
+    assert classic(text, keep=40, max_evals=2000, eliminate=False).optima == []
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("exponential-fit-residuals", 13390.102), ("alkylation", 1161.33)]
+)
+def test_the_thesiss_values_are_reached_at_the_default_feasibility(thesis, name, value):
+    (result,) = thesis(name, 1)
+    assert (result.status, result.best.objective) == ("converged", approx(value, abs=0.01))
 
 
 def test_a_band_that_cannot_be_closed_is_a_limit_with_advice(classic):
@@ -62,9 +84,15 @@ def test_a_penalty_below_the_multiplier_strands_the_set_outside(classic):
 
 @pytest.mark.parametrize("options", [{}, {"relax": "off", "least_share": 1e-3}, {"max_evals": 50}])
 def test_failing_to_find_a_feasible_design_is_never_called_infeasibility(classic, options):
-    result = classic("variables: {x: [0, 1]}\nminimize: x\nconstraints: [x >= 2]", **options)
+    needle = "variables: {x: [0, 1]}\nminimize: x\nconstraints: ['where(abs(x - 0.7) < 1e-12, 2, x) >= 2']"
+    result = classic(needle, **options)
     assert (result.status, result.optima) == ("limit", [])
     assert result.best.x["x"] > 0.9
+
+
+def test_only_a_proof_makes_the_status_infeasible(classic):
+    result = classic("variables: {x: [0, 1]}\nminimize: x\nconstraints: [x >= 2]", max_evals=50)
+    assert (result.status, result.assurance) == ("infeasible", "proved")
 
 
 def test_a_model_that_is_nowhere_defined_ends(classic):

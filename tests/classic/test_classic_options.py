@@ -33,7 +33,16 @@ def test_a_file_written_for_classic_can_be_run_with_auto(lsp, write):
     assert (result["method"], "nf" in result) == ("auto", False)
 
 
-@pytest.mark.parametrize("flags", [("--skew", "maybe"), ("--survivors", "1"), ("--least-share", "0")])
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ("--skew", "maybe"),
+        ("--survivors", "1"),
+        ("--least-share", "0"),
+        ("--clusters", "2.5"),
+        ("--clusters", "few"),
+    ],
+)
 def test_bad_values_are_refused(lsp, write, flags):
     ran = lsp("solve", write("p.yaml", BOWL), "--method", "classic", *flags)
     assert (ran.code, flags[0] in ran.err) == (2, True)
@@ -42,6 +51,7 @@ def test_bad_values_are_refused(lsp, write, flags):
 def test_help_keeps_the_classic_flags_in_their_own_panel(lsp):
     before, heading, after = lsp("solve", "--help").out.partition("With --method classic:")
     assert heading
+    assert all(line.startswith(" ") for line in after.strip("\n").splitlines())
     assert "--max-evals" in before
     assert "--rhombohedron" in after
     assert "--rhombohedron" not in before

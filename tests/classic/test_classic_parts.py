@@ -124,6 +124,29 @@ def test_clusters_are_used_beyond_four_variables_only_on_request(classic):
     )
 
 
+HIMMELBLAU = "variables: {x: [-6, 6], y: [-6, 6]}\nminimize: (x^2 + y - 11)^2 + (x + y^2 - 7)^2\n"
+
+
+def test_a_number_of_clusters_is_split_off_once_they_stand_apart(classic):
+    result = classic(HIMMELBLAU + "solver: {method: classic, clusters: 4}", keep=100)
+    assert {row.clusters for row in result.history} == {1, 4}
+    found = sorted(tuple(each.x.values()) for each in result.optima)
+    known = [(-3.7793, -3.2832), (-2.8051, 3.1313), (3, 2), (3.5844, -1.8481)]
+    assert found == [approx(each, abs=0.01) for each in known]
+
+
+def test_a_ratio_of_one_splits_at_once_and_one_cluster_never(classic):
+    rows = classic(HIMMELBLAU, keep=60, clusters=3, cluster_ratio=1, max_evals=1000).history
+    assert [row.clusters for row in rows[:3]] == [1, 3, 3]
+    assert {row.clusters for row in classic(HIMMELBLAU, clusters=1, max_evals=9000).history} == {1}
+
+
+def test_the_cuboid_closes_in_on_many_discrete_variables(classic):
+    text = "variables: {n: {bounds: [0, 4], type: integer, size: 20}}\nminimize: sum((n - 1)^2)"
+    result = classic(text, max_evals=100_000)
+    assert (result.status, result.best.objective) == ("converged", 0)
+
+
 def test_a_worse_cluster_is_a_local_optimum(classic):
     result = classic("variables: {x: [-2, 2]}\nminimize: min(50 * (x - 1)^2, 50 * (x + 1)^2 + 0.1)", keep=60)
     assert [each.x["x"] for each in result.optima] == approx([1], abs=0.01)

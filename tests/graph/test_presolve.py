@@ -119,7 +119,6 @@ def test_a_chain_of_balances_stays_sparse(model_of):
         ["x * z == y^2", "x^2 + z^2 <= 12"],
         ["x^2 + y^2 + 2 * z^2 == 9"],
         ["x^2 - 3 * z^-1.5 == y^2", "sqrt(v[0]) + v[1]^3 == y^2"],
-        ["x * (y - 1)^3 == y^2 + z^2 + sin(z)"],
     ],
 )
 def test_every_equality_that_can_be_solved_is_eliminated_on_request(model_of, rows):
@@ -127,7 +126,7 @@ def test_every_equality_that_can_be_solved_is_eliminated_on_request(model_of, ro
     assert not check(model, eliminate_variables(model.formulation, every=True)).equality.any()
 
 
-@pytest.mark.parametrize("row", ["x * (y - 1) == 0", "x^2 + y^2 == 1", "x * y == y^3", "z^2 + z^3 == 9"])
+@pytest.mark.parametrize("row", ["x * (y - 1) == 0", "x^2 + y^2 == 1", "z^2 + z^3 == 9"])
 def test_an_equality_with_several_branches_is_kept(model_of, row):
     assert eliminate_variables(model_of(row).formulation, every=True) is None
 

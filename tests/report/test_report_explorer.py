@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,6 +18,11 @@ variables:
 minimize: a^2 + b^2 + c^2
 """
 GRID = np.array([[a, b, (3 * a + b) / 7] for a in range(-2, 3) for b in range(-2, 3)])
+CUBOID = """() => {
+  const sources = Bokeh.index.roots.map((view) => view.model.renderers?.[0].data_source);
+  const { data } = sources.find((each) => each?.data.low0);
+  return ["low0", "high0", "low1", "high1"].map((side) => data[side][0]);
+}"""
 FIRST = "b against a (m)"
 
 
@@ -152,3 +158,28 @@ def test_the_user_chooses_what_to_plot_and_keeps_the_picks(report):
     report.page.locator(".panel canvas").first.wait_for()
     assert {name: len(dots["picked"]) for name, dots in report.dots().items()} == {"c against a (m)": 4}
     assert report.page.get_by_role("checkbox", name="c", exact=True).is_disabled()
+
+
+def test_a_saved_classic_run_shows_its_cuboid_and_the_dendrogram_that_scipy_makes(lsp, write, open_html):
+    from scipy.cluster.hierarchy import linkage
+
+    text = "variables: {a: [-2, 2], b: [0, 10]}\nminimize: 100 * (abs(a) - 1.5)^2 + 100 * (b - 5)^2"
+    flags = ["--method", "classic", "--keep", 40, "--clusters", "off", "--skew", "off", "--max-evals", 3000]
+    lsp("solve", write("p.yaml", text), *flags, "--save", "p.run")
+    lsp("report", "p.run", "-o", "p.html")
+    report = open_html(Path("p.html").read_text(encoding="utf-8"))
+
+    report.slide(0, "Iteration 1 of")
+    assert report.page.evaluate(CUBOID) == [-2, 2, 0, 10]
+    assert report.page.locator("#clumps").inner_text() == "No clusters stand clearly apart."
+
+    report.slide(9, "Iteration 10 of")
+    x = np.array([[float(row["a"]), float(row["b"])] for row in report.rows()])
+    paths = report.page.eval_on_selector_all("#dendrogram .target", "(all) => all.map((p) => p.getBBox().y)")
+    heights = linkage(x / [4, 10], "weighted")[:, 2]
+    assert (192 - np.array(paths)) / 184 == approx(heights / heights[-1], abs=1e-3)
+    assert "--clusters 2" in report.page.locator("#clumps-advice").inner_text()
+    report.page.locator("#dendrogram .target").nth(-2).dispatch_event("click")
+    picked = {float(row["a"]) > 0 for row in report.picked_rows()}
+    assert len(picked) == 1
+    assert len(report.picked_rows()) == ((x[:, 0] > 0) == picked.pop()).sum()

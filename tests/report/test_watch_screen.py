@@ -133,6 +133,17 @@ def test_it_follows_a_resize(watch):
     assert "Iteration" in terminal.frame(lambda lines: len(lines) <= 6)[0]
 
 
+def test_a_large_terminal_holds_more_pairs_each_with_the_cuboid(watch, monkeypatch):
+    monkeypatch.setitem(globals(), "FEED", FEED.replace("t, 0 * t))", "t, 0 * t, x[[50, 150]]))"))
+    terminal = watch()
+    terminal.resize(200, 50)
+    lines = terminal.frame(lambda lines: width(lines) == 200)
+    # Six variables make 15 pairs, and the level and the evaluations have an axis too.
+    assert len(re.findall("└─", "\n".join(lines))) == 15 + 2
+    assert len(lines) <= 50
+    assert re.search("┌┄{8,}", "\n".join(lines))
+
+
 def test_it_falls_back_to_ascii_without_colour_and_shows_the_users_pair_as_typed(watch):
     terminal = watch("span", "part", PYTHONIOENCODING="ascii", NO_COLOR="1")
     lines = terminal.frame()

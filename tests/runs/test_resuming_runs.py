@@ -52,7 +52,8 @@ def interrupt_after(patch, evaluations):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_run_killed_at_a_random_moment_ends_as_the_unbroken_one(lsp, beam, method):
     flags = [*map(str, METHODS[method]), *JSON]
-    unbroken = outcome(lsp("solve", beam, *flags))
+    whole = lsp("solve", beam, *flags)
+    unbroken = outcome(whole)
     history = unbroken["history"]
     moment = random.randrange(history[0]["evaluations"], history[-2]["evaluations"] - 1)
     killed = subprocess.run(
@@ -63,7 +64,7 @@ def test_a_run_killed_at_a_random_moment_ends_as_the_unbroken_one(lsp, beam, met
     Path(beam).unlink()
     Path("sections.csv").unlink()
     resumed = lsp("solve", "--resume", "run", *JSON)
-    assert (outcome(resumed), resumed.err) == (unbroken, ""), f"killed after {moment} evaluations"
+    assert (outcome(resumed), resumed.err) == (unbroken, whole.err), f"killed after {moment} evaluations"
 
 
 @pytest.mark.parametrize("method", METHODS)

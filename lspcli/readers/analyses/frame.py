@@ -13,7 +13,7 @@ from lspcli.readers.entries import Entry
 from lspcli.readers.scope import Scope
 
 _PROPERTIES = ("area", "inertia", "section_modulus", "modulus", "density", "hinges")
-_SYNONYMS = structure.SYNONYMS | {"a": "area", "i": "inertia", "hinge": "hinges"}
+SYNONYMS = structure.SYNONYMS | {"a": "area", "i": "inertia", "hinge": "hinges"}
 _SUPPORTS = {"fixed": "xyr", "pinned": "xy", "roller": "y"}
 _EXAMPLES = {
     "nodes": "nodes: {A: [0, 0], B: [0, 4], C: [6, 4], D: [6, 0]}",
@@ -21,12 +21,13 @@ _EXAMPLES = {
     "supports": "supports: {A: fixed, D: pinned}",
     "loads": frame_loads.EXAMPLE,
 }
+KEYS = (*_EXAMPLES, *_PROPERTIES)
 _STRETCHING = np.array([1.0, 0.0, 0.0])
 
 
 def read_frame(scope: Scope, name: str, entry: Entry) -> Outputs:
     graph, what = scope.graph, f"frame '{name}'"
-    keys = entry.keyed(what, _EXAMPLES["nodes"], (*_EXAMPLES, *_PROPERTIES), _SYNONYMS)
+    keys = entry.keyed(what, _EXAMPLES["nodes"], KEYS, SYNONYMS)
     for key, example in _EXAMPLES.items():
         required(keys, key, entry, what, example)
     geometry = read_geometry(scope, keys, what, _PROPERTIES, (2,))

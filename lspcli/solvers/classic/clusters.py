@@ -18,7 +18,7 @@ def split(space: Space, options: Options, unit: Floats) -> list[Ints]:
     count = options.clusters if isinstance(options.clusters, int) else None
     few = space.free.sum() <= _MOST_VARIABLES
     wanted = count > 1 if count else options.clusters == "on" or (options.clusters == "auto" and few)
-    if not wanted or len(unit) < (count or 2) * _LEAST_POINTS:
+    if not wanted or len(unit) < 2 * _LEAST_POINTS:
         return []
     from scipy.cluster.hierarchy import linkage
     from scipy.spatial.distance import cdist, pdist, squareform
@@ -36,17 +36,15 @@ def split(space: Space, options: Options, unit: Floats) -> list[Ints]:
     grain = 0.0 if space.continuous.any() else float(1 / space.count.max())
 
     labels = np.zeros(len(linked), dtype=np.intp)
-    for label, (left, right) in enumerate(merges[::-1], start=1):
+    for label, (left, right) in enumerate(merges[::-1][: count and count - 1], start=1):
         if min(len(members[left]), len(members[right])) < _LEAST_POINTS:
             break
         labels[members[right]] = label
         together = labels[:, None] == labels
-        if count is None:
-            parted = apart[~together].min() > options.cluster_ratio * max(apart[together].max(), grain)
-        else:
-            # As a user reads the dendrogram: the links between the clusters stand well above those within.
-            parted = label + 1 == count and 0 < heights[label - 1] >= options.cluster_ratio * heights[label]
-        if parted:
+        gap, width = apart[~together].min(), max(apart[together].max(), grain)
+        # A user who names a number knows of that many clumps, so far less evidence of them will do.
+        named = label + 1 == count and 0 < heights[label - 1] >= options.cluster_ratio**0.5 * heights[label]
+        if named or gap > options.cluster_ratio * width:
             labels = labels[cdist(unit, linked).argmin(axis=1)]
             return [np.flatnonzero(labels == each) for each in range(label + 1)]
     return []

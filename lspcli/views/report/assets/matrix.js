@@ -66,7 +66,8 @@ class Matrix {
       const [low, high] = span(own);
       const margin = (JITTER + 0.1) * (column.step ?? 0);
       [cuboid[`low${at}`], cuboid[`high${at}`]] = rows.length ? [[low - margin], [high + margin]] : [[], []];
-      const near = [low, high, ...span(before?.columns[at] ?? [])];
+      // A skewed cuboid can leave earlier designs outside.
+      const near = [low, high, ...span(rows.map((row) => set.columns[at][row])), ...span(before?.columns[at] ?? [])];
       // An open bound is null, which leaves that end of the axis to the designs.
       const whole = [...near, ...(at === OBJECTIVE ? this.marks.objectives : [column.low, column.high])];
       this.ranges[side].setv(padded(column, span(zoom && rows.length ? near : whole)));
