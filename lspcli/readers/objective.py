@@ -13,6 +13,7 @@ from lspcli.readers.scope import Scope
 
 GOALS = ("minimize", "maximize", "fit")
 MOST_GOALS = 3
+_LONGEST_AS_NAME = 24
 
 
 class Objective(NamedTuple):
@@ -52,7 +53,7 @@ def needs_analysis(node: Node) -> bool:
 
 
 def _written(top: dict[str, Entry], keys: list[str]) -> list[tuple[Goal, Entry, Entry]]:
-    """Each objective, where it is named, and its expression. One with no name may be a name itself."""
+    """Each objective, where it is named, and its expression. One with no name goes by its text."""
     written = []
     for key in keys:
         entry = top[key]
@@ -61,8 +62,9 @@ def _written(top: dict[str, Entry], keys: list[str]) -> list[tuple[Goal, Entry, 
             for name, value in entry.named(f"'{key}'", "cost: 3 * x"):
                 written.append((Goal(printable(str(name.text).strip()), sense), name, value))
         else:
-            text = (entry.text or "").strip()
-            written.append((Goal(text if text.isidentifier() else key, sense), entry, entry))
+            text = printable(" ".join((entry.text or "").split()))
+            short = text.isidentifier() or 0 < len(text) <= _LONGEST_AS_NAME
+            written.append((Goal(text if short else key, sense), entry, entry))
     return written
 
 

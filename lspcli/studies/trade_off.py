@@ -33,6 +33,8 @@ _CARRIED = 10
 _PASSED_ON = ("unbounded", "maybe_unbounded", "runaway", "undefined_condition", "many_kinks")
 # More than this share of the listed designs may not be left unrefined, if the front is to be confirmed.
 _MOST_ROUGH = 0.05
+# A range of this many times what an objective varies among most designs comes from a pole or an open bound.
+_VAST = 1e7
 
 
 def trade_off(
@@ -194,7 +196,8 @@ class _TradeOff:
             return with_front(problem, front, result, None)
         if stopped:
             front.designs += front.rough
-        result = with_front(problem, front, result, self._known()[: len(results) * (not traced.settled)])
+        bests = rows_of(problem.space, [each.best for each in results if stopped])
+        result = with_front(problem, front, result, np.concatenate([bests, front.unfinished]))
         status = stopped_status(stopped) if stopped else "converged"
         notes += failure_notes((self._failed_probes + self._failures).items(), status)
         if not result.front:
@@ -218,6 +221,12 @@ class _TradeOff:
             f"The best {goal.name} was not confirmed, so the front may go further at that end."
             for goal, end in zip(self._problem.goals, self._ends, strict=False)
             if end.result.assurance == "unconfirmed"
+        ]
+        messages += [
+            f"At one end of the front, {goal.name} is vastly worse than at most designs, so the trade-off "
+            "may have no end. Add a constraint that limits it, and the front will show the part that matters."
+            for goal, vast in zip(self._problem.goals, front.scale > _VAST * front.variation, strict=True)
+            if vast
         ]
         if not traced.settled:
             messages.append("The front was still improving when the search ended. Try another --seed.")

@@ -17,4 +17,4 @@ constraints:
   fit: weld <= width
   buckling: 64746.022 * (1 - 0.0282346 * depth) * depth * width^3 >= load
 expect:
-  objective: 2.381134
+  objective: 2.3809565

@@ -7,6 +7,7 @@ import numpy as np
 
 from lspcli.graph import Node
 from lspcli.model.arrays import Floats, Ints, Mask
+from lspcli.model.stops import Limit
 from lspcli.reductions import levels_form
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.front import tuning
@@ -46,9 +47,11 @@ class Front:
         self.evaluator, self.space, self.keep = evaluator, evaluator.space, keep
         self._nodes, self.costs_at = tuple(costs), evaluator.model.compile(costs)
         self.designs = self.rough = Designs.of(np.empty((0, self.space.size)), np.empty((0, len(costs))))
+        self.unfinished = self.designs.x
+        """Designs that were being refined when the search was stopped."""
         self.smooth = bool(self.space.continuous.any())
         """Whether there is anything for the local method to move."""
-        self.least, self.scale, self._variation = (
+        self.least, self.scale, self.variation = (
             np.zeros(len(costs)),
             np.ones(len(costs)),
             np.ones(len(costs)),
@@ -62,12 +65,12 @@ class Front:
         costs = self.costs_at(x)
         if len(costs := costs[np.isfinite(costs).all(axis=1)]):
             typical = np.median(np.abs(costs - np.median(costs, axis=0)), axis=0)
-            self._variation = np.where(typical > 0, typical, 1.0)
+            self.variation = np.where(typical > 0, typical, 1.0)
 
     def _rescale(self, costs: Floats) -> None:
         self.least, span = costs.min(axis=0), np.ptp(costs, axis=0)
         flat = span <= tuning.FLAT * np.abs(costs).max(axis=0)
-        self.scale = np.where(flat, np.maximum(self._variation, span), span)
+        self.scale = np.where(flat, np.maximum(self.variation, span), span)
 
     def best_of(self, designs: Designs) -> Designs:
         """Those that no other beats, in the order of the first cost. Their range becomes the scale."""
@@ -75,9 +78,9 @@ class Front:
             return designs
         designs = designs[undominated(designs.costs)]
         self._rescale(designs.costs)
-        shares = self.shares(designs.costs)
-        steepest = tuning.STEEPEST if self.smooth else tuning.STEEPEST_DISCRETE
-        designs = designs[np.sort(undominated(shares + shares.sum(axis=1, keepdims=True) / steepest))]
+        negligible = tuning.NEGLIGIBLE[not self.smooth] * np.minimum(self.scale, self.variation)
+        overall = self.shares(designs.costs).sum(axis=1, keepdims=True)
+        designs = designs[np.sort(undominated(designs.costs - self.least + negligible * overall))]
         self._rescale(designs.costs)
         return designs
 
@@ -136,7 +139,11 @@ class Front:
                 len(inputs), -1
             )
             outcome = Outcome.before(inputs)
-            in_pieces(frame, outcome, Effort(iterations, reach[part]))
+            try:
+                in_pieces(frame, outcome, Effort(iterations, reach[part]))
+            except (Limit, KeyboardInterrupt):
+                self.unfinished = outcome.inputs[np.isfinite(outcome.cost), :size]
+                raise
             ends = self.feasible(self._mended(outcome), outcome.converged)
             found, self.rough = found + ends, self.rough + ends
         return found

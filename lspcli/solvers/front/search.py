@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lspcli.model.arrays import Floats
+from lspcli.model.variables import Space
 from lspcli.solvers.auto.hopping import perturbed
 from lspcli.solvers.auto.sample import defined_sample, draw
 from lspcli.solvers.discrete.enumeration import every_design, is_small
@@ -48,6 +49,14 @@ def trace(front: Front, rng: np.random.Generator, known: Floats, report: Callabl
     return Traced(quiet >= wanted)
 
 
+def _recombined(space: Space, rng: np.random.Generator, parents: Floats, count: int) -> Floats:
+    """Designs moved by part of the difference between two others, as in differential evolution."""
+    own, plus, minus = space.encode(parents)[rng.integers(len(parents), size=(3, count))]
+    moved = own + (plus - minus) * (rng.random(own.shape) < rng.random((count, 1)))
+    x = space.decode(space.snap(moved))
+    return x[(moved != own).any(axis=1)]
+
+
 class _Search:
     def __init__(self, front: Front, rng: np.random.Generator) -> None:
         self._front, self._rng, self._space = front, rng, front.space
@@ -86,9 +95,12 @@ class _Search:
         front, rng = self._front, self._rng
         front.rough = front.designs
         generations = tuning.GENERATIONS if front.smooth else tuning.DISCRETE_GENERATIONS
-        for _ in range(self.share(generations)):
+        count = self.share(generations)
+        brood = int(max(2, min(self.share(tuning.BROOD), front.evaluator.spare / (2 * count))))
+        for _ in range(count):
             parents = rng.permutation(front.rough.x)
-            front.evaluate(perturbed(self._space, rng, parents, self.share(tuning.BROOD)))
+            mixed = _recombined(self._space, rng, parents, brood // 2)
+            front.evaluate(np.concatenate([perturbed(self._space, rng, parents, brood - len(mixed)), mixed]))
         gains = shortfalls(front.shares(front.designs.costs), front.shares(front.rough.costs)).min(axis=0)
         rows = np.argsort(-gains, kind="stable")[: self.share(tuning.PROMISING)]
         return front.rough[rows[gains[rows] > tuning.SAME]]
@@ -99,6 +111,7 @@ class _Search:
         rows = front.chosen(designs, count)
         rough, rows = designs[rows[~designs.refined[rows]]], rows[~designs.surrounded[rows]]
         most = self.share(tuning.NEIGHBOURS if front.smooth else tuning.DISCRETE_NEIGHBOURS)
+        most = int(min(most, tuning.NEIGHBOUR_ELEMENTS / self._space.size, front.evaluator.spare / 2))
         around = starts.neighbours(front, self._rng, designs[rows], most)
         found = front.refine(around, Starts.of(rough.x, rough.costs))
         designs.surrounded[rows] = True

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lspcli.model.arrays import Floats
+from lspcli.model.arrays import Floats, Ints
+from lspcli.model.variables import Space
 from lspcli.solvers.front import tuning
 from lspcli.solvers.front.designs import Designs, shortfalls
 from lspcli.solvers.front.front import Front, Starts
@@ -68,21 +69,37 @@ def elsewhere(front: Front, x: Floats) -> Starts:
 
 
 def neighbours(front: Front, rng: np.random.Generator, centres: Designs, most: int) -> Starts:
-    """Each design with one discrete variable changed, to beat that design. Beyond `most`, a random choice."""
+    """Each design with a discrete variable changed, to beat that design. Beyond `most`, a random choice.
+
+    Room that is left goes to changes of two variables, since a constraint may allow only an exchange.
+    """
     space = front.space
+    where, by = _changes(space)
+    cells = space.nearest_cells(centres.x)
+    moved = cells[:, where] + by
+    rows, first = np.nonzero((moved >= space.first_cell[where]) & (moved <= space.last_cell[where]))
+    counts = np.bincount(rows)
+    drawn = rng.integers(max(len(rows), 1), size=int(np.clip(most - len(rows), 0, (counts**2).sum())))
+    partners = (np.cumsum(counts) - counts)[rows[drawn]] + rng.integers(counts[rows[drawn]])
+    pairs = np.sort([drawn, partners], axis=0)
+    pairs = np.unique(pairs[:, where[first[drawn]] != where[first[partners]]], axis=1)
+    singles = np.tile(rng.permutation(len(rows))[:most], (2, 1))
+    both = np.hstack([singles, pairs])
+    parents = rows[both[0]]
+    cells = cells[parents]
+    for each in both:
+        cells[np.arange(len(cells)), where[first[each]]] = moved[parents, first[each]]
+    x = np.where(space.discrete, space.at_cells(cells), centres.x[parents])
+    return Starts.of(x, centres.costs[parents])
+
+
+def _changes(space: Space) -> Ints:
+    """The column of each small change, and its size in cells."""
     changes: list[tuple[int, int]] = []
     for variable in space.variables:
-        for column in np.arange(space.size)[space.slices[variable.name]]:
+        for column in range(space.size)[space.slices[variable.name]]:
             count = space.count[column]
             # A catalogue's rows are in no order.
             reach = int(count - 1 if variable.kind == "catalogue" or count <= tuning.FEW_VALUES else 1)
             changes += [(column, by) for by in range(-reach, reach + 1) if by]
-    where, by = np.array(changes, dtype=np.intp).reshape(-1, 2).T
-    cells = space.nearest_cells(centres.x)
-    moved = cells[:, where] + by
-    rows, which = np.nonzero((moved >= space.first_cell[where]) & (moved <= space.last_cell[where]))
-    taken = rng.permutation(len(rows))[:most]
-    rows, which = rows[taken], which[taken]
-    cells = cells[rows]
-    cells[np.arange(len(rows)), where[which]] += by[which]
-    return Starts.of(np.where(space.discrete, space.at_cells(cells), centres.x[rows]), centres.costs[rows])
+    return np.array(changes, dtype=np.intp).reshape(-1, 2).T

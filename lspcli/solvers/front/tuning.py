@@ -5,9 +5,9 @@ KEEP = 100
 # How many are held, for each that is listed and at least.
 HELD_PER_KEPT, LEAST_HELD = 10, 2000
 
-# A gain in one cost does not count if it takes this many times as much from another. Without that, a
-# design that is best in one cost by a rounding error would stay on the front however poor it was otherwise.
-STEEPEST, STEEPEST_DISCRETE = 1e6, 1e12
+# A lead of this much in one cost is not worth the whole range of another, with continuous variables and
+# without. Otherwise a design that leads by a rounding error would stay, however poor it was in the rest.
+NEGLIGIBLE = (1e-9, 1e-13)
 # The weight of the costs' sum beside the level, which lowers the costs that the level does not press on.
 # With less, the local method would take its first gain from them for rounding.
 SUM_WEIGHT = 1e-4
@@ -29,8 +29,8 @@ ITERATIONS, NEAR_REACH, FAR_REACH = 40, 0.1, 0.3
 GENERATIONS, DISCRETE_GENERATIONS, BROOD = 6, 60, 400
 # Then the starts that are refined: the best of those, changed designs, random ones, and discrete neighbours.
 PROMISING, HOPS, RANDOM_STARTS, NEIGHBOURS = 30, 15, 10, 400
-# With no continuous variable, a neighbour costs only its evaluation.
-DISCRETE_NEIGHBOURS = 20_000
+# With no continuous variable, a neighbour costs only its evaluation and its memory.
+DISCRETE_NEIGHBOURS, NEIGHBOUR_ELEMENTS = 50_000, 4_000_000
 # A variable with up to this many values has them all as neighbours.
 FEW_VALUES = 4
 # Levels are drawn this many times over, so as to take those that are furthest from any known design.
