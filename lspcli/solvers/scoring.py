@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lspcli.evaluation import Model, Program, Values
-from lspcli.graph import Node, dependence, operation, term_sizes
+from lspcli.graph import Node, ancestry, dependence, operation, term_sizes
 from lspcli.model.arrays import Floats
 from lspcli.model.problem import breaches
 from lspcli.solvers.points import Points
@@ -18,7 +18,7 @@ _FAR = 1e-2
 _OTHER_TERMS, _ROUNDING = 1e-5, 5e-10
 # The relative change in its arguments from which a term's sensitivity to them is told.
 _NUDGE = 1e-9
-# A black box that is compared with zero has no terms to size it by, so this share of its typical value does.
+# An analysis that is compared with zero has no terms to size it by, so this share of its typical value does.
 _FLOOR = 1e-4
 # Far out along open bounds, a row's terms grow so large that contradictions would vanish beside them.
 _LARGEST = 1e4
@@ -40,7 +40,10 @@ class Scoring:
         self.typical = self._floor = np.zeros(len(model.equality))
         if counts:
             self.typical = self._typical()
-            self._floor = np.where(self._coded & self._unanchored, _FLOOR * self.typical, 0.0)
+        if not model.algebraic:
+            analysed = [any(each.op == "call" for each in ancestry([node])) for node in stated.excesses]
+            if any(analysed):
+                self._floor = _FLOOR * self.typical * (np.repeat(analysed, counts) & self._unanchored)
 
     @cached_property
     def _unanchored(self) -> Floats:

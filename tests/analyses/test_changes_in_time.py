@@ -147,3 +147,10 @@ def test_faults_are_located(lsp, write, analysis, message):
     assert ran.code == 2
     assert message in ran.err
     assert "p.yaml:5:" in ran.err
+
+
+def test_an_output_can_be_held_at_zero():
+    throw = {"at": "T", "start": {"y": 0, "w": 10}, "rates": {"y": "w", "w": -9.81}}
+    stated = {"variables": {"T": [0.1, 20]}, "analyses": {"ball": {"ode": throw}}}
+    result = lspcli.solve(lspcli.load(stated | {"minimize": "T", "constraints": ["ball.y == 0"]}))
+    assert (result.best.objective, result.assurance) == (pytest.approx(20 / 9.81), "repeated")
