@@ -65,6 +65,7 @@ SEARCH_FLAGS = {
     "max_time": SearchFlag("SECONDS", "Stop searching after this long."),
     "feasibility": SearchFlag("T", "The largest violation of a feasible design."),
     "within": SearchFlag("MARGIN", "Return the designs within a margin of the optimum, such as 1% or 0.5."),
+    "confidence": SearchFlag("SHARE", "The confidence of a fit's intervals and of its set, such as 99%."),
     "max_optima": SearchFlag("N", "List at most this many optima."),
 }
 

@@ -34,7 +34,7 @@ ClusterNumber = Annotated[
 _COUNT = Rule(least=1, whole=True)
 
 
-@with_search_flags("within", "max_evals", "max_time")
+@with_search_flags("within", "confidence", "max_evals", "max_time")
 def show(
     run: Run,
     *,
@@ -55,23 +55,24 @@ def show(
 
     destination = Destination.choose(format, output, quiet, WITH_WORKBOOK)
     number = None if cluster is None else accept("--cluster", cluster, _COUNT)
-    if iteration is not None and "within" in flags:
-        raise ProblemError("--iteration and --within each choose a set", "Give one of them.")
-    searches, required = number or "within" in flags, requirement(require)
+    level = next((name for name in ("within", "confidence") if name in flags), None)
+    if iteration is not None and level:
+        raise ProblemError(f"--iteration and --{level} each choose a set", "Give one of them.")
+    searches, required = number or level, requirement(require)
     if required and not searches:
         fix = "Add --within or --cluster, or judge the run with: lsp solve --resume RUN --require " + required
         raise ProblemError("--require judges a search, and this only shows what was saved", fix)
     saved = read_run(run)
     check_outputs([destination.path], [run])
     problem = reload(saved.origin, allow_code=allow_code).problem if searches else saved.outline.problem()
-    options = replace(replace(saved.options, max_evals=None, max_time=None), **flags)
+    options = replace(replace(saved.options, max_evals=None, max_time=None, within=None), **flags)
     result = saved.result
     if iteration is not None:
         chosen = stage(problem, options, result, accept("--iteration", iteration, _COUNT))
         if not number:
             return _deliver_stage(problem, saved, chosen, destination)
         result = replace(result, acceptance_set=chosen.acceptance_set)
-    elif "within" in flags:
+    elif level:
         result = at_margin(problem, options, result)
     if number:
         result = search_cluster(problem, options, clusters(problem.space, result.acceptance_set), number)

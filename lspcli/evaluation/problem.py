@@ -52,6 +52,10 @@ class Problem:
         """Of all that a result gives `values` of."""
         return {**self.outputs, **self.lets}
 
+    @property
+    def is_least_squares(self) -> bool:
+        return bool(self.fits) and all(fit.norm == 2 for fit in self.fits)
+
     @classmethod
     def of(cls, formulation: Formulation, name: str = "problem", starts: Floats | None = None) -> "Problem":
         """To minimize a graph's cost, with numbered rows. Whoever has better names replaces them."""

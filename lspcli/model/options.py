@@ -101,6 +101,16 @@ class Options(ClassicOptions):
     feasibility: float = _option(1e-9, Rule(most=1))
     max_optima: int = _option(1000, Rule(least=1, whole=True))
     within: float | str | None = _option(None, Rule(percent=True))
+    confidence: float | str | None = _option(None, Rule(percent=True))
+
+    @property
+    def confidence_share(self) -> float | None:
+        given = self.confidence
+        share = float(given[:-1]) / 100 if isinstance(given, str) else given
+        if share is not None and not 0 < share < 1:
+            shown = f"{100 * share:g}%" if isinstance(given, str) else f"{share:g}"
+            raise ProblemError(f"'confidence' cannot be {shown}", "Give a share under 100%, as 99% or 0.99.")
+        return share
 
 
 CLASSIC_ONLY = tuple(option.name for option in fields(ClassicOptions))

@@ -43,8 +43,8 @@ class Piece:
 class AcceptanceSet:
     """Feasible designs no worse than `level`, best first, and each variable's extent among them.
 
-    With `within`, `margin` is how far `level` is from the optimum, `ranges` cover the whole set and not
-    only its `points`, and `pieces` lists its parts, best first.
+    `margin` is how far `level` is from the optimum, and `fair` tells whether the points are an even sample.
+    With `within`, `ranges` cover the whole set and not only its `points`, and `pieces` lists its parts.
     """
 
     level: float | None
@@ -52,6 +52,40 @@ class AcceptanceSet:
     ranges: dict[str, list[Any]]
     margin: float | None = field(default=None, metadata=OPTIONAL)
     pieces: list[Piece] | None = field(default=None, metadata=OPTIONAL)
+    fair: bool = False
+
+    @property
+    def surveyed(self) -> bool:
+        """Whether it is the set within a margin that the user chose."""
+        return self.pieces is not None
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Each field has the variable's own shape. What the data do not fix is `None`."""
+
+    value: Any
+    error: Any
+    interval: list[Any]
+
+
+@dataclass(frozen=True)
+class FitStatistics:
+    """Of a least-squares fit. The intervals are the ranges under `level`, which stands for `confidence`.
+
+    With `sigma` the readings' scatter was given, and the errors are not rescaled by the residuals.
+    """
+
+    points: int
+    freedom: int
+    rmse: float | None
+    r2: float | None
+    aic: float | None
+    confidence: float
+    level: float | None
+    sigma: bool
+    parameters: dict[str, Parameter]
+    correlation: dict[str, dict[str, float | None]]
 
 
 @dataclass(frozen=True)
@@ -172,6 +206,7 @@ class Result:
     """Designs that none beats in every objective, from the best in the first objective to the worst."""
     knee: int | None = field(default=None, metadata=OPTIONAL)
     """The position in `front` of the design that gives up least in all, if there is such a bend."""
+    fit: FitStatistics | None = field(default=None, metadata=OPTIONAL)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result, as plain Python values."""

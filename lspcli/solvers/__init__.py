@@ -26,6 +26,11 @@ from lspcli.solvers.state import Level, State
 
 __all__ = [
     "FRONT_SIZE",
+from lspcli.solvers.solver import SMALL
+from lspcli.solvers.state import State
+
+__all__ = [
+    "SMALL",
     "ClassicMemory",
     "Evaluator",
     "Frame",

@@ -10,7 +10,7 @@ import numpy as np
 from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.options import Options
-from lspcli.solvers.auto.final_set import final_level, sample_level_set
+from lspcli.solvers.auto.final_set import final_level, final_set
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.loop import record_iteration
 from lspcli.solvers.optima.archive import no_worse_than, rise_near, tie_tolerance
@@ -94,15 +94,9 @@ class Solver(ABC):
         starts = self.problem.starts
         if len(starts := starts[~np.isnan(starts).any(axis=1)]):
             archive = no_worse_than(self.evaluator, archive, self.evaluator(starts))
-        state.archive, known = archive, archive.ties
-        if self.small:
-            points, level = sample_level_set(self.evaluator, state.rng, archive, known, self.keep)
-        else:
-            level, optima = final_level(archive), archive.optima()
-            found = known + self.passed(nearby(level))
-            found = found[(found.cost >= archive.best) & (found.cost <= level)]
-            found = found[state.rng.permutation(len(found))[: self.keep]]
-            points = (optima + found).unique().ranked(self.evaluator.feasibility)
+        state.archive = archive
+        known = archive.ties if self.small else self.passed(nearby(final_level(archive)))
+        points, level = final_set(self.evaluator, archive, known, self.keep)
         state.round_bests = state.round_bests or (archive.best,)
         state.clusters, state.record.best = len(archive.optima()), archive.optima()[:1]
         self.end(state, points, Level(0.0, level))

@@ -39,6 +39,13 @@ def rows_of(space: Space, shown: Sequence[Design]) -> Floats:
     return x
 
 
+def points_of(problem: Problem, shown: Sequence[Design]) -> Points:
+    """The inverse of `designs`, for feasible ones."""
+    cost = np.array([problem.objective(design.objective or 0.0) for design in shown])
+    violation = np.array([design.violation for design in shown], dtype=np.float64)
+    return Points(rows_of(problem.space, shown), cost, violation, violation)
+
+
 def passed(judge: Judge, points: Points) -> Points:
     """Those that the judge finds feasible, with its costs and violations."""
     if not len(points):

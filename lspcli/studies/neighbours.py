@@ -53,7 +53,7 @@ def solve_step(task: Task) -> Result:
                 _prime(problem, options, start.state)
             if start.state.round and all(map(_is_calm, task.neighbours)):
                 options = _leaner(problem, options)
-    result = study(problem, options, start).result
+    result = study(problem, options, start, sampled=False).result
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return replace(result, _snapshots=())
@@ -127,5 +127,5 @@ def follow(
 def _tie(problem: Problem, result: Result, cost: float) -> float:
     """Optima that tie at zero differ by a share of how the cost rises around them, not of its value."""
     level = result.acceptance_set.level
-    rise = 0.0 if level is None or result.acceptance_set.margin else problem.objective(level) - cost
+    rise = 0.0 if level is None or result.acceptance_set.surveyed else problem.objective(level) - cost
     return max(1e-7 * abs(cost), 1e-2 * abs(rise) * (abs(cost) < abs(rise)), 1e-14)

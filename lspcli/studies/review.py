@@ -16,7 +16,7 @@ from lspcli.model.variables import Space
 from lspcli.solvers import Evaluator, Points, distances
 from lspcli.studies.carry import promising, started_from
 from lspcli.studies.describe import as_optima, designs, range_ends, ranges, rows_of
-from lspcli.studies.solve import examine, study
+from lspcli.studies.solve import check_confidence, examine, study
 
 # A gap parts two clusters if it is this many times the gap that nine in ten neighbours stay under.
 _GAP = 4.0
@@ -78,7 +78,11 @@ def _clumps(unit: Floats) -> Ints:
 
 
 def at_margin(problem: Problem, options: Options, result: Result) -> Result:
-    """A saved result with the set within `options.within`. The limits are for this work alone."""
+    """A saved result with the set within `options.within`, or at their `confidence`.
+
+    The limits are for this work alone.
+    """
+    check_confidence(problem, options)
     problem.need_one_objective("--within")
     tally = Tally(result.evaluations, result.undefined)
     limited = replace(options, max_evals=options.max_evals and options.max_evals + result.evaluations)

@@ -11,11 +11,14 @@ import numpy as np
 
 from lspcli.evaluation import Problem, steady_arithmetic
 from lspcli.model.arrays import Floats
+from lspcli.model.errors import ProblemError
 from lspcli.model.options import Options, settle_options
 from lspcli.model.result import Result
 from lspcli.solvers import Evaluator, Record
+from lspcli.studies.fits import with_statistics
 from lspcli.studies.prices import with_prices
 from lspcli.studies.search import Checkpoint, Ending, Observer, beginning, search
+from lspcli.studies.within.default_set import with_default_set
 from lspcli.verify import stopped_status
 from lspcli.workers import Pool, open_pool
 
@@ -38,8 +41,13 @@ def study(
     *,
     pool: Pool | None = None,
     keep: Callable[[Checkpoint], None] | None = None,
+    sampled: bool = True,
 ) -> Ending:
-    """Like `search`, with a result that has its shadow prices and its set within `options.within`."""
+    """Like `search`, with a result that has its shadow prices, its fit's statistics and its acceptance set.
+
+    Unless `sampled`, it has no statistics, and keeps the search's own set if `within` is not given.
+    """
+    check_confidence(problem, options)
     start = start or beginning(problem, options)
     if problem.goals:
         from lspcli.studies.trade_off import trade_off
@@ -55,11 +63,22 @@ def study(
         if options.within is not None:
             problem.model.attach(pool, time.perf_counter() + (options.max_time or math.inf))
         result, stopped = examine(
-            problem, options, ending.result, _evaluator(problem, options, ending), ending.ties
+            problem,
+            options,
+            ending.result,
+            _evaluator(problem, options, ending),
+            ending.ties,
+            sampled=sampled,
         )
     finally:
         problem.model.attach(None)
     return ending._replace(result=result, stopped=stopped or ending.stopped)
+
+
+def check_confidence(problem: Problem, options: Options) -> None:
+    if options.confidence_share and not problem.is_least_squares:
+        fix = "Leave it out. For the designs within a margin of the optimum, give --within."
+        raise ProblemError("'confidence' is for a least-squares 'fit', and this problem is not one", fix)
 
 
 def _for_search(options: Options, start: Checkpoint) -> Options:
@@ -80,7 +99,13 @@ def _evaluator(problem: Problem, options: Options, ending: Ending) -> Evaluator:
 
 
 def examine(
-    problem: Problem, options: Options, result: Result, evaluator: Evaluator, ties: Floats | None
+    problem: Problem,
+    options: Options,
+    result: Result,
+    evaluator: Evaluator,
+    ties: Floats | None,
+    *,
+    sampled: bool = True,
 ) -> tuple[Result, str]:
     """The full result of a search, and what cut this work short, if anything did.
 
@@ -89,18 +114,33 @@ def examine(
     started, stopped, tally, best = time.perf_counter(), "", evaluator.tally, result.best
     with steady_arithmetic():
         try:
+            # Its own generator, so that a saved run gives the same set as the search that made it.
+            rng = np.random.default_rng([options.seed, 1])
             if options.within is not None and result.optima:
                 from lspcli.studies.within.study import with_margin
 
-                # Its own generator, so that a saved run gives the same set as the search that made it.
-                rng = np.random.default_rng([options.seed, 1])
                 result, stopped = with_margin(problem, options, evaluator, rng, result)
             if ties is not None or result.best != best:
                 ties = ties if ties is not None and result.best == best else np.empty((0, problem.space.size))
                 result = with_prices(problem, evaluator, result, ties, priced=result.status == "converged")
+            if sampled and result.status == "converged" and result.optima and not stopped:
+                result = _with_level_set(problem, options, evaluator, rng, result)
         except KeyboardInterrupt:
             stopped = "interrupted"
     if stopped:
         result = replace(result, status=stopped_status(stopped))
     seconds = result.seconds + time.perf_counter() - started
     return replace(result, evaluations=tally.evaluations, undefined=tally.undefined, seconds=seconds), stopped
+
+
+def _with_level_set(
+    problem: Problem, options: Options, evaluator: Evaluator, rng: np.random.Generator, result: Result
+) -> Result:
+    work, accepted = evaluator.tally.work, result.acceptance_set
+    result, level = with_statistics(problem, evaluator, result, options.confidence_share)
+    if accepted.surveyed and options.within is not None:
+        return result
+    if options.method == "classic" and options.confidence is None:
+        return result
+    level = problem.objective(accepted.level or 0.0) if level is None else level
+    return with_default_set(problem, options, evaluator, rng, result, level, work)

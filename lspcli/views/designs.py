@@ -47,10 +47,16 @@ class DesignTables:
     header: str
     ranges: Mapping[str, Any] | None = None
     caption: str = ""
+    variables: bool = True
+    """Without them it shows only the named values."""
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         parts, room = arranged(self.problem, self.design, self.values, self.ranges), options.max_width
-        listed, brief, tabled = list(parts.scalars), [], []
+        listed, brief, tabled = (
+            [each for each in parts.scalars if self.variables or not each.variable],
+            [],
+            [],
+        )
         for group in parts.vectors:
             if len(group.members) == 1 and group.length <= _SHORT:
                 listed += group.members

@@ -30,7 +30,7 @@ def aligned_ranges(space: Space, result: Result) -> dict[str, list[Any]]:
     Or else the range of each of four like peaks would cover all four. A set within a margin keeps its own.
     """
     accepted, firsts = result.acceptance_set, {each.family: each for each in one_of_each(result.optima)}
-    if accepted.margin is not None or not accepted.points or not exchanged(result.optima):
+    if accepted.surveyed or not accepted.points or not exchanged(result.optima):
         return accepted.ranges
     x, optima = rows_of(space, accepted.points), rows_of(space, result.optima)
     leaders = rows_of(space, [firsts[each.family] for each in result.optima])

@@ -3,15 +3,16 @@
 from rich.console import Group, RenderableType
 
 from lspcli.evaluation import Problem
-from lspcli.model.result import Result
+from lspcli.model.result import FitStatistics, Result
 from lspcli.views.claims import design_title, found_feasible, grounds, headline, is_settled
 from lspcli.views.constraints import binding
-from lspcli.views.designs import DesignTables
+from lspcli.views.designs import MOST_ROWS, DesignTables
 from lspcli.views.families import aligned_ranges, exchanged, one_of_each
-from lspcli.views.numbers import counted, number
+from lspcli.views.fits import estimates, interval_title, measures
+from lspcli.views.numbers import aligned, counted, number
 from lspcli.views.optima import GlobalOptima, LocalOptima
 from lspcli.views.sets import RangeBars, most_different, parts_table
-from lspcli.views.terminal import aside, bullet, heading, sections, text
+from lspcli.views.terminal import aside, bullet, figures, heading, rest, sections, table, text, words
 from lspcli.views.wording import effort, notes
 
 _BAD_NEWS = ("infeasible", "unbounded", "failed")
@@ -46,15 +47,34 @@ def solve_summary(problem: Problem, result: Result, feasibility: float) -> Rende
 def _best(problem: Problem, result: Result, feasibility: float) -> RenderableType:
     accepted, header = result.acceptance_set, design_title(result, feasibility)
     has_set = found_feasible(result, feasibility) and result.status != "unbounded"
-    if not has_set or len(accepted.points) < 2 or accepted.margin is not None:
+    if result.fit and result.fit.parameters:
+        named = DesignTables(problem, result.best, result.values, header, variables=False)
+        return sections(_parameters(problem, result.fit), named if result.values else None)
+    if not has_set or len(accepted.points) < 2 or accepted.surveyed:
         return DesignTables(problem, result.best, result.values, header)
     side = "at most" if result.sense == "minimize" else "at least"
     caption = (
         f"Acceptance set: {len(accepted.points):,} designs nearly as good (objective {side} "
         f"{number(accepted.level, _level_digits(accepted.level, result.best.objective))})"
+        + ("" if accepted.fair or accepted.margin is None else ", not an even sample")
     )
     ranges = aligned_ranges(problem.space, result)
     return DesignTables(problem, result.best, result.values, header, ranges, caption)
+
+
+def _parameters(problem: Problem, fit: FitStatistics) -> RenderableType:
+    rows = estimates(problem.space, fit)
+    names, units, values, errors, intervals = zip(*rows[:MOST_ROWS], strict=True)
+    columns = [
+        (words("Variable"), names),
+        (figures("Best"), aligned(values)),
+        (figures("Standard error"), aligned(errors)),
+        (words("Unit"), units),
+        (words(interval_title(fit)), intervals),
+    ]
+    headers, bodies = zip(*(column for column in columns if any(column[1])), strict=True)
+    more = rest(len(rows) - MOST_ROWS, "more values")
+    return Group(table(headers, zip(*bodies, strict=True)), *more, *map(text, measures(fit)))
 
 
 def _level_digits(level: float | None, best: float | None) -> int:
@@ -63,7 +83,7 @@ def _level_digits(level: float | None, best: float | None) -> int:
 
 def _within(problem: Problem, result: Result) -> list[RenderableType | None]:
     accepted, space = result.acceptance_set, problem.space
-    if accepted.margin is None:
+    if not accepted.surveyed or accepted.margin is None:
         return []
     side, pieces = "at most" if result.sense == "minimize" else "at least", accepted.pieces or []
     share = f" ({number(100 * accepted.margin / abs(best), 3)}%)" if (best := result.best.objective) else ""

@@ -44,7 +44,7 @@ def _step(step: Step) -> dict[str, Any]:
         **{key: getattr(step.result, key) for key in _KEPT},
     }
     accepted = step.result.acceptance_set
-    return row if accepted.margin is None else row | {"level": accepted.level, "ranges": accepted.ranges}
+    return row if not accepted.surveyed else row | {"level": accepted.level, "ranges": accepted.ranges}
 
 
 def design_columns(sweep: Sweep) -> dict[str, list[Any]]:

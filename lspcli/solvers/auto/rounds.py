@@ -3,7 +3,7 @@
 import numpy as np
 
 from lspcli.solvers.auto import tuning
-from lspcli.solvers.auto.final_set import sample_level_set
+from lspcli.solvers.auto.final_set import final_set
 from lspcli.solvers.auto.improve import Findings, improve
 from lspcli.solvers.auto.memory import AutoMemory
 from lspcli.solvers.auto.stopping import is_finished
@@ -47,7 +47,7 @@ def close_round(evaluator: Evaluator, state: State, most_optima: int, keep: int)
         archive, refined = confirm_others(evaluator, rng, archive)
         archive = admit_if_better(evaluator, rng, archive, refined, most_optima)
         archive = state.archive = no_worse_than(evaluator, archive, memory.given)
-        state.points, level = sample_level_set(evaluator, rng, archive, findings.found + state.points, keep)
+        state.points, level = final_set(evaluator, archive, findings.found + state.points, keep)
         state.level, state.clusters = Level(0.0, level), len(archive.optima())
     if len(state.archive.ties) and state.record.best.cost[0] < state.archive.best - state.archive.tolerance:
         # The archive has turned that design down, so it must not be reported as the best so far.

@@ -61,7 +61,7 @@ def _dips(level_set: LevelSet, known: Points, count: int) -> Floats:
     return sample.x[choose_starts(space.encode(sample.x), space.encode(known.x), count // 2)[0]]
 
 
-def alternatives(level_set: LevelSet, known: Points, most: int) -> tuple[Points, bool]:
+def alternatives(level_set: LevelSet, known: Points, most: int, deepest: int = 3) -> tuple[Points, bool]:
     """`known` with its discrete neighbours in the level set, and theirs; and whether all were tried."""
     evaluator, space = level_set.evaluator, level_set.evaluator.space
     if is_small(evaluator):
@@ -82,7 +82,7 @@ def alternatives(level_set: LevelSet, known: Points, most: int) -> tuple[Points,
         row = int((waiting + rarity).argmax())
         centre, tried = found[[row]], np.concatenate([tried, cells[[row]]])
         breadth = level_set.effort(30 if mixed else 500, 4)
-        for depth in range(1, min(neighbourhood.size, 2 if mixed else 3) + 1):
+        for depth in range(1, min(neighbourhood.size, 2 if mixed else 3, deepest) + 1):
             found += level_set.only(neighbourhood.around(centre, depth, breadth))
         found = distinct(level_set, found)
         if len(found) > most:

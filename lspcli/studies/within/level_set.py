@@ -1,13 +1,20 @@
 """One level set: which designs are in it, and which it joins."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from lspcli.model.arrays import Floats, Mask
 from lspcli.solvers import Evaluator, Points, refine, repair, usual_effort
+from lspcli.studies.describe import ranges
 
+USUAL_POINTS = 200
 _LINES_AT_ONCE = 2_000_000
+# A variable that can be pushed to so many times its scale, towards an open bound, has no end there.
+_ENDLESS = 1e12
+# Designs are one if their values differ by this share: by rounding, or by the slack that limits are given.
+_SAME, _SAME_ON_LIMITS = 1e-14, 1e-8
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,29 @@ class LevelSet:
         """Rows that are equal for two descents to one local optimum."""
         space = self.evaluator.space
         return np.where(space.continuous, np.round(space.shrink(x), 5), x)
+
+    def once_each(self, points: Points) -> Points:
+        """In the same order, without the designs that repeat an earlier one but for rounding."""
+        points, space = points.unique(), self.evaluator.space
+        if len(points) < 2 or not space.continuous.any():
+            return points
+        share = _SAME_ON_LIMITS if len(self.evaluator.model.equality) else _SAME
+        size = np.abs(points.x) + 1e-4 * space.extent(points.x) * self.curved
+        # Along a slanting direction, repeats are neighbours.
+        order = np.argsort(space.encode(points.x) @ np.sqrt(np.arange(2.0, space.size + 2) + np.pi))
+        same = np.abs(np.diff(points.x[order], axis=0)) <= share * size[order[1:]] * space.continuous
+        starts = np.flatnonzero(np.append(True, ~same.all(axis=1)))
+        return points[np.sort(np.minimum.reduceat(order, starts))]
+
+    def endless(self, x: Floats) -> Mask:
+        """Which values have gone so far towards an open bound that they stand for it."""
+        space = self.evaluator.space
+        return np.isinf(np.where(x > 0, space.high, space.low)) & (np.abs(x) > _ENDLESS * space.scale)
+
+    def ranges(self, points: Points) -> dict[str, list[Any]]:
+        ends = np.array([points.x.min(axis=0), points.x.max(axis=0)])
+        outwards = self.endless(ends) & (ends * [[-1], [1]] > 0)
+        return ranges(self.evaluator.space, *np.where(outwards, np.copysign(np.inf, ends), ends))
 
     def joined(self, a: Floats, b: Floats) -> Mask:
         """Whether the line from each `a` to its `b` stays in the set, once pulled onto the equalities."""

@@ -5,6 +5,8 @@ DE-MCz), so it takes the piece's own shape. A step out of the level set is refus
 which would crowd the rim.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lspcli.model.arrays import Floats, Ints, Mask
@@ -15,10 +17,20 @@ from lspcli.studies.within.pieces import Components
 _LEAST_PER_PIECE = 6
 _ACCEPTANCE = 0.3
 _MEMORY = 12
+# Walkers have forgotten their starts once no variable's values correlate with its earlier ones by more.
+_MIXED = 0.6
 
 
-def spread(level_set: LevelSet, components: Components, count: int) -> tuple[Points, Ints]:
-    """About `count` designs, shared among the pieces by volume, and the component of each."""
+class Spread(NamedTuple):
+    """Designs, the component of each, and whether the walks were long enough to be even."""
+
+    points: Points
+    origins: Ints
+    mixed: bool
+
+
+def spread(level_set: LevelSet, components: Components, count: int) -> Spread:
+    """About `count` designs, shared among the pieces by volume."""
     pieces, size = components.pieces(), int(level_set.evaluator.space.continuous.sum())
     least = _LEAST_PER_PIECE if len(pieces) * _LEAST_PER_PIECE <= 5 * count else 2
     steps = level_set.effort((25 + 3 * min(size, 30)) if level_set.curved else (40 + 12 * min(size, 60)), 3)
@@ -29,8 +41,16 @@ def spread(level_set: LevelSet, components: Components, count: int) -> tuple[Poi
         volumes = walk.log_volumes()
         shares = np.exp(volumes - volumes.max())
         walk.regroup(np.maximum(np.ceil(count * shares / shares.sum()).astype(np.intp), least // 2))
+    before = walk.deviations()
     walk.run(steps, tuning=False)
-    return walk.points, np.array([rows[0] for rows in pieces])[walk.piece]
+    after = walk.deviations()
+    sizes = np.linalg.norm(before, axis=0) * np.linalg.norm(after, axis=0)
+    # Where nothing varies the set is single designs, or else the walkers are stuck at an optimum.
+    varies = sizes > 1e-20
+    known = level_set.evaluator.space.shrink(components.points.x)
+    single = all(np.ptp(known[rows], axis=0).max() < 1e-8 for rows in pieces)
+    mixed = single or (varies.any() and ((before * after).sum(axis=0) <= _MIXED * sizes)[varies].all())
+    return Spread(walk.points, np.array([rows[0] for rows in pieces])[walk.piece], bool(mixed))
 
 
 def _inside(level_set: LevelSet, components: Components, pieces: list[Ints], counts: Ints) -> Points:
@@ -85,6 +105,12 @@ class _Walk:
             if step % 20 == 0:
                 self._replace(moves == 0)
                 moves[:] = 0
+
+    def deviations(self) -> Floats:
+        """Of each walker from the mean of its piece."""
+        unit = self._space.shrink(self.points.x)
+        firsts = np.flatnonzero(np.diff(self.piece, prepend=-1))
+        return unit - (np.add.reduceat(unit, firsts) / np.bincount(self.piece)[:, None])[self.piece]
 
     def _partners(self) -> Ints:
         return self._firsts[self.piece] + self._level_set.rng.integers(self._counts[self.piece])

@@ -1,31 +1,27 @@
 """Replace a result's acceptance set with the set within a margin of its optimum."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.options import Options
-from lspcli.model.result import AcceptanceSet, Design, Diagnostic, Piece, Result
+from lspcli.model.result import AcceptanceSet, Diagnostic, Piece, Result
 from lspcli.model.stops import Limit
 from lspcli.solvers import Evaluator, Points, row_keys
-from lspcli.studies.describe import assess, designs, passed, ranges, rows_of, values_at
+from lspcli.studies.describe import assess, designs, passed, points_of, values_at
 from lspcli.studies.within.basins import MOST_DISCRETE, alternatives, distinct, floors
-from lspcli.studies.within.level_set import LevelSet
+from lspcli.studies.within.level_set import USUAL_POINTS, LevelSet
 from lspcli.studies.within.pieces import Components, extended, merged
 from lspcli.studies.within.ranges import extremes
 from lspcli.studies.within.spread import spread
 
-_USUAL_POINTS, _LEAST_POINTS, _MOST_LISTED = 200, 110, 1000
+_LEAST_POINTS, _MOST_LISTED = 110, 1000
 # Pieces times variables: each such pair costs a few local searches.
 _MOST_PUSHES = 1200
 _PASSES = 6
 _CAUSES = {"interrupted": "Ctrl-C", "failed": "A failure of the model"}
-# A variable that can be pushed to so many times its scale, towards an open bound, has no end there.
-_ENDLESS = 1e12
 
 
 def with_margin(
@@ -64,17 +60,13 @@ class _Survey:
         size = int(problem.space.free.sum()) + 1
         budget = min(evaluator.meter.remaining, 3000 * size if evaluator.opaque else np.inf)
         share = min(1.0, budget / (15_000 * size * (size if evaluator.model.equality.any() else 2) ** 0.7))
-        self._optima = self._points(result.optima)
+        self._optima = points_of(problem, result.optima)
         self._level_set = LevelSet(evaluator, rng, 0.0, 0.0, share)
         self._set_level()
-        listed = self._points([*result.local_optima, *result.acceptance_set.points])
+        listed = points_of(problem, [*result.local_optima, *result.acceptance_set.points])
         self._found = self._shown = self._optima + self._level_set.only(listed)
         self._atlas: Components | None = None
-
-    def _points(self, shown: Sequence[Design]) -> Points:
-        cost = np.array([self._problem.objective(design.objective or 0.0) for design in shown])
-        violation = np.array([design.violation for design in shown], dtype=np.float64)
-        return Points(rows_of(self._space, shown), cost, violation, violation)
+        self._fair = False
 
     def _set_level(self) -> None:
         best = float(self._optima.cost[0])
@@ -96,7 +88,7 @@ class _Survey:
         )
         found, complete = self._found, True
         if mixed:
-            local = self._points([*self._result.optima, *self._result.local_optima])
+            local = points_of(self._problem, [*self._result.optima, *self._result.local_optima])
             found = floors(self._level_set, local, self._visited(), most)
             self._found += found
         if space.discrete.any():
@@ -110,6 +102,7 @@ class _Survey:
             self._chart(Components.of(found[:most]) if len(components.pieces()) > most else components)
         else:
             self._shown = found[np.sort(self._level_set.rng.permutation(len(found))[:_MOST_LISTED])]
+        self._fair = complete and (self._fair or not mixed)
         if not complete:
             self.note(
                 "The set has more separate parts than could be followed, so its ranges may be wider than "
@@ -156,8 +149,8 @@ class _Survey:
         level_set = self._level_set
         components = self._grow(components, *extremes(level_set, components.points, components.labels))
         self._shown = self._found
-        count = max(self._options.keep or level_set.effort(_USUAL_POINTS, 0), _LEAST_POINTS)
-        self._shown, origins = spread(level_set, components, count)
+        count = max(self._options.keep or level_set.effort(USUAL_POINTS, 0), _LEAST_POINTS)
+        self._shown, origins, self._fair = spread(level_set, components, count)
         components = self._grow(components, self._shown, origins)
         for number in range(level_set.effort(_PASSES, 1)):
             before = self._widths(components)
@@ -187,13 +180,13 @@ class _Survey:
         parts = [self._passed(components.points[rows]) for rows in components.pieces()] if components else []
         parts = [part for part in parts if len(part)]
         leaders = sum((self._leader(part) for part in parts), self._optima)
-        shown = (leaders + self._passed(self._shown[self._shown.cost >= level_set.best])).unique()
+        shown = level_set.once_each(leaders + self._passed(self._shown[self._shown.cost >= level_set.best]))
         shown = shown[np.argsort(shown.cost, kind="stable")]
         keys = row_keys(shown.x)
         pieces = [
             Piece(
                 designs(problem, self._leader(part))[0],
-                self._ranges(part),
+                level_set.ranges(part),
                 np.flatnonzero(np.isin(keys, row_keys(part.x))).tolist(),
             )
             for part in parts
@@ -207,9 +200,10 @@ class _Survey:
         accepted = AcceptanceSet(
             problem.objective(level_set.level),
             designs(problem, shown),
-            self._ranges(sum(parts, shown + self._passed(self._found))),
+            level_set.ranges(sum(parts, shown + self._passed(self._found))),
             self._margin,
             pieces,
+            self._fair,
         )
         return replace(self._result, acceptance_set=accepted)
 
@@ -220,11 +214,3 @@ class _Survey:
         """A piece's best design. One that beats the optimum does so only by rounding."""
         optima = part[np.isin(row_keys(part.x), row_keys(self._optima.x))]
         return (optima + part[part.cost >= self._level_set.best] + part)[:1]
-
-    def _ranges(self, points: Points) -> dict[str, list[Any]]:
-        space, ends = self._space, np.array([points.x.min(axis=0), points.x.max(axis=0)])
-        bounds = np.array([space.low, space.high])
-        return ranges(
-            space,
-            *np.where(np.isinf(bounds) & (ends * np.sign(bounds) > _ENDLESS * space.scale), bounds, ends),
-        )

@@ -60,7 +60,7 @@ def _near_optimal(problem: Problem, result: Result, feasibility: float) -> tuple
     designs = [result.best, *accepted.points]
     x = numeric(problem.space, designs)
     cost = np.array([design.objective for design in designs], dtype=np.float64)
-    if accepted.margin is not None:
+    if accepted.surveyed:
         return x, cost
     x = np.vstack([x, *(each.x[each.violation <= feasibility] for each in result._snapshots)])
     cost = np.concatenate([cost, *(each.cost[each.violation <= feasibility] for each in result._snapshots)])

@@ -28,7 +28,7 @@ def sets(problem: Problem, result: Result, feasibility: float) -> dict[str, Any]
     x = numeric(space, accepted.points)
     if accepted.points:
         frames.append(_designs(space, accepted.points) | {"level": accepted.level})
-        if accepted.margin is not None:
+        if accepted.surveyed:
             frames[-1]["box"] = placed(space, _box(space, accepted.ranges, x)).tolist()
     elif result._snapshots:
         x = result._snapshots[-1].x
