@@ -1,6 +1,6 @@
 """A problem: a model, and the words in which its user stated it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -46,6 +46,11 @@ class Problem:
     """Like `lets`, of the analyses' outputs that expressions use."""
     goals: tuple[Goal, ...] = ()
     """If there are several objectives. `sense` and the model's cost are those of the first."""
+    between: "Callable[[Floats, Floats], Problem] | None" = None
+    """Given a fit's predictor and other values for it: the problem with rows at those. It is not pickled."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"between": None}
 
     @property
     def quantities(self) -> dict[str, Layout]:

@@ -70,6 +70,12 @@ class Definitions:
             value = scope.constant(whole, what)
         else:
             value = self._changed(scope.constant(entry, what), changes)
+        if (
+            scope.between
+            and value.shape == scope.between.readings.shape
+            and not (value.imag or value.is_text)
+        ):
+            value = Value(scope.graph.constant(scope.between.values(value.node.detail)))
         scope.names[name] = value
         parts = [part.detail for part in value.parts]
         self.constants[name] = parts[0].copy() if len(parts) == 1 else parts[0] + 1j * parts[1]

@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from warnings import warn
@@ -13,6 +14,7 @@ from lspcli.evaluation import Problem
 from lspcli.model.arrays import Floats
 from lspcli.model.errors import ProblemError
 from lspcli.model.problem import Expectation
+from lspcli.readers.between import Between
 from lspcli.readers.columns import LeftOut
 from lspcli.readers.designs import argument, read_design, require_all
 from lspcli.readers.entries import Entry
@@ -111,5 +113,15 @@ def _from_entries(scope: Scope, root: Entry, settings: Mapping[str, Any], allow_
     except Stopped:
         scope.faults.check(complete=False)
         raise
+    if problem.fits and not problem.model.black_box:
+        problem = replace(problem, between=partial(_with_rows_between, scope.files, root, settings))
     warnings = tuple({warning.headline(): warning for warning in scope.warnings}.values())
     return Document(problem, expectation, warnings, sections.constants, scope.files.contents, scope)
+
+
+def _with_rows_between(
+    files: ProblemFiles, root: Entry, settings: Mapping[str, Any], readings: Floats, wanted: Floats
+) -> Problem:
+    scope = Scope(files)
+    scope.between = Between(readings, wanted)
+    return _from_entries(scope, root, settings, allow_code=False).problem

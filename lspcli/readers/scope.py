@@ -26,6 +26,7 @@ from lspcli.language import (
 from lspcli.model.arrays import Floats, Mask
 from lspcli.model.errors import ProblemError, closest, suggest
 from lspcli.model.labels import Axes, Set
+from lspcli.readers.between import Between
 from lspcli.readers.columns import column_names
 from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.faults import AlreadyReported, Faults
@@ -49,6 +50,7 @@ class Scope:
         """The words of the file's expressions, loosely spelt."""
         self.data: Table | None = None
         self.sets: dict[str, Set] = {}
+        self.between: Between | None = None
         self.reading_sets = False
         self.lost_set = False
         """Whether a set could not be read, so that any labels might have been its own."""

@@ -175,7 +175,8 @@ class Sections:
 
     def table(self, name: str, entry: Entry) -> Table:
         columns = read_table(self.scope, entry, f"table '{name}'" if name else "'data'")
-        return Table(self.scope, name, Gaps(self.scope, self.top).leave_out(columns, name))
+        kept = Gaps(self.scope, self.top).leave_out(columns, name)
+        return Table(self.scope, name, self.scope.between.table(kept) if self.scope.between else kept)
 
     def read_variables(self) -> tuple[list[Variable], dict[str, Sequence[Column]]]:
         scope, variables, catalogues, size = self.scope, [], {}, 0

@@ -8,10 +8,11 @@ from typing import Any
 
 from lspcli.evaluation import Problem
 from lspcli.model.errors import printable
-from lspcli.model.result import Design, Result
+from lspcli.model.result import Design, FitStatistics, Result
 from lspcli.model.variables import Space
 from lspcli.views.claims import design_title, grounds, headline
 from lspcli.views.data import elements, flat
+from lspcli.views.fits import interval_title
 from lspcli.views.front_data import landmarks, objective_cells, objective_columns
 
 Rows = Iterable[Sequence[Any]]
@@ -83,6 +84,8 @@ def _answer(problem: Problem, result: Result, feasibility: float) -> Rows:
         ends = elements(variable, ranges) if ranges else [()] * len(values)
         for name, value, pair in zip(variable.columns, values, ends, strict=True):
             yield name, value, variable.unit or None, *pair
+    if result.fit:
+        yield from _statistics(problem.space, result.fit)
     if named := [(name, value) for name, value in result.values.items() if isinstance(value, float)]:
         yield from ((), Heading(["Name", "Value"]), *named)
     yield from _grounds(result, feasibility)
@@ -92,6 +95,18 @@ def _grounds(result: Result, feasibility: float) -> Rows:
     yield ()
     yield "How the search knows", grounds(result, feasibility)
     yield from (("Note", each.message) for each in result.diagnostics)
+
+
+def _statistics(space: Space, fit: FitStatistics) -> Rows:
+    yield from ((), Heading(["Parameter", "Standard error", f"{interval_title(fit)} from", "to"]))
+    for v in space.variables:
+        if own := fit.parameters.get(v.name):
+            for name, error, ends in zip(
+                v.columns, v.flattened(own.error), v.flattened(own.interval), strict=True
+            ):
+                yield name, error, *ends
+    yield ()
+    yield from ((key, getattr(fit, key)) for key in ("points", "freedom", "rmse", "r2", "aic"))
 
 
 def workbook(sheets: Mapping[str, Rows]) -> bytes:

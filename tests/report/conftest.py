@@ -23,7 +23,7 @@ PLOTS = """(selector) => Bokeh.index.roots
       kind: glyph.type,
       marker: glyph.marker?.value ?? null,
       picked: [...data_source.selected.indices],
-      ...Object.fromEntries(["x", "y", "y1", "y2", "left", "right", "bottom", "top"]
+      ...Object.fromEntries(["x", "y", "y0", "y1", "y2", "left", "right", "bottom", "top"]
         .filter((key) => glyph[key]?.field)
         .map((key) => [key, [...data_source.data[glyph[key].field]]])),
     })),

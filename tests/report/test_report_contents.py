@@ -180,11 +180,35 @@ def test_a_fit_plots_the_data_the_curve_the_band_and_the_residuals(reported, wri
     assert titles[:2] == ["Height (m)", "Time (s)"]
     curve, residuals = report.plots("#fit")
     assert (layer(curve, "Scatter")["x"], layer(curve, "Scatter")["y"]) == ([1, 2, 3], [2.5, 3, 6.5])
-    assert layer(curve, "Line")["y"] == approx([2, 4, 6], rel=1e-4)
+    line = layer(curve, "Line")
+    assert line["y"] == approx([2 * x for x in line["x"]], rel=1e-4)
     assert layer(residuals, "Scatter")["y"] == approx([0.5, -1, 0.5], abs=1e-3)
     # The misfit rises by 14 (speed - 2)^2, so the margin allows speeds from 1.5 to 2.5.
     band = layer(curve, "VArea")
-    assert band["y1"] + band["y2"] == approx([1.5, 3, 4.5, 2.5, 5, 7.5], rel=0.03)
+    assert band["y1"] + band["y2"] == approx([speed * x for speed in (1.5, 2.5) for x in line["x"]], rel=0.03)
+
+
+def test_each_fit_has_its_own_curve_confidence_band_and_error_bars(reported):
+    text = """
+        tables:
+          warm: {t: [3, 1, 2], y: [18.2, 2.1, 7.7]}
+          cold: {t: [1, 2, 3], y: [2, 6, 12]}
+        variables: {a: [0, 10], b: [0, 10]}
+        fit:
+          - {observed: warm.y, model: a * warm.t^2, sigma: 0.5}
+          - {observed: cold.y, model: b * cumsum(cold.t), sigma: 2}
+        """
+    report = reported("solve", text)
+    curve, residuals = report.plots("#fit")
+    a, error = (9 * 18.2 + 2.1 + 4 * 7.7) / 98, 0.5 / 98**0.5
+    line, band = layer(curve, "Line"), layer(residuals, "VArea")
+    assert len(line["x"]) > 100 and line["y"] == approx([a * t**2 for t in line["x"]])
+    assert band["y2"] == approx([1.96 * error * t**2 for t in line["x"]], rel=1e-3)
+    bars = layer(curve, "Segment")
+    assert bars["y0"] + bars["y1"] == approx([1.6, 7.2, 17.7, 2.6, 8.2, 18.7])
+    assert report.rows("#parameters tbody tr")[0]["Standard error"] == f"{error:.3f}"
+    # A running sum has no value between the readings.
+    assert layer(report.plots("#fit-2")[0], "Line")["y"] == approx([2, 6, 12])
 
 
 def test_a_fit_to_several_lists_is_plotted_against_the_one_chosen(reported):

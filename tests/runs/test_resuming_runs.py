@@ -73,7 +73,7 @@ def test_a_run_interrupted_again_and_again_ends_as_the_unbroken_one(lsp, plate, 
     unbroken = outcome(lsp("solve", plate, *flags, *JSON))
     for share in (0, 0.2, 0.5, 0.7):
         with monkeypatch.context() as patch:
-            interrupt_after(patch, share * unbroken["evaluations"] - 1)
+            interrupt_after(patch, share * unbroken["history"][-1]["evaluations"] - 1)
             assert lsp("solve", plate, *flags, "--save", "run").code == 130
         flags = ("--resume", "run")
     assert outcome(lsp("solve", plate, "--resume", "run", "--save", "run", *JSON)) == unbroken

@@ -7,14 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from lspcli.evaluation import Problem, Stencil
+from lspcli.evaluation import Problem, Stencil, Tally, steady_arithmetic
 from lspcli.model.arrays import Floats, Mask
 from lspcli.model.errors import ProblemError
+from lspcli.model.options import Options
 from lspcli.model.result import Diagnostic, FitStatistics, Parameter, Result, finite, plain
 from lspcli.model.stops import Limit
 from lspcli.solvers import Evaluator
 from lspcli.studies.describe import points_of
 from lspcli.studies.fits.profiles import profile_ends
+from lspcli.studies.fits.quantiles import f_quantile
 from lspcli.studies.fits.residuals import Residuals
 from lspcli.studies.multipliers import at_bounds
 from lspcli.studies.within.level_set import LevelSet
@@ -34,12 +36,7 @@ def with_statistics(
     problem: Problem, evaluator: Evaluator, result: Result, confidence: float | None
 ) -> tuple[Result, float | None]:
     """The result with its `fit`, and its set's level: that of `confidence`, or of one standard error."""
-    residuals, size = Residuals.of(problem, evaluator), int(problem.space.continuous.sum())
-    if not residuals or size > _MOST_PARAMETERS or size * residuals.count > _MOST_SLOPES:
-        return result, None
-    try:
-        study = _Study(problem, residuals, result, confidence or USUAL_CONFIDENCE)
-    except (Limit, ProblemError):
+    if not (study := _begun(problem, evaluator, result, confidence or USUAL_CONFIDENCE)):
         return result, None
     with suppress(Limit, ProblemError):
         study.profile()
@@ -49,12 +46,23 @@ def with_statistics(
     return replace(result, fit=study.statistics(), diagnostics=notes), level if usable else None
 
 
-def _quantile(confidence: float, freedom: float) -> float:
-    """Of F(1, freedom), which with endless freedom is that of chi-squared."""
-    from scipy.special import ndtri, stdtrit
+def confidence_axes(problem: Problem, result: Result, confidence: float) -> Floats | None:
+    """The axes of the linearised fit's confidence region, as changes of the best design, if it has one."""
+    with steady_arithmetic():
+        study = _begun(problem, Evaluator(problem.model, Options(), Tally()), result, confidence)
+    if not study or not math.isfinite(study.level):
+        return None
+    axes = np.zeros((len(study.root), problem.space.size))
+    axes[:, problem.space.continuous] = study.root * math.sqrt(study.level - study.least)
+    return axes
 
-    tail = (1 - confidence) / 2
-    return float(ndtri(tail) if freedom == math.inf else stdtrit(freedom, tail)) ** 2
+
+def _begun(problem: Problem, evaluator: Evaluator, result: Result, confidence: float) -> "_Study | None":
+    residuals, size = Residuals.of(problem, evaluator), int(problem.space.continuous.sum())
+    if residuals and size <= _MOST_PARAMETERS and size * residuals.count <= _MOST_SLOPES:
+        with suppress(Limit, ProblemError):
+            return _Study(problem, residuals, result, confidence)
+    return None
 
 
 class _Study:
@@ -79,20 +87,20 @@ class _Study:
         )
         self._unfixed, self._ends = np.zeros(free.sum(), dtype=bool), np.full((2, free.sum()), np.nan)
         self._open = np.zeros(self._ends.shape, dtype=bool)
-        self._covariance, equalities = self._unscaled_covariance() if free.any() else (np.zeros((0, 0)), 0)
+        self.root, equalities = self._root() if free.any() else (np.zeros((0, 0)), 0)
+        self._covariance = self.root.T @ self.root
         self._varied = int(space.free.sum()) - equalities
         self._freedom = self._points - self._varied
         self.variance = 1.0 if self._sigma else self.least / self._freedom if self._freedom > 0 else math.nan
-        self.level = self.least + self.variance * _quantile(
-            confidence, math.inf if self._sigma else self._freedom
-        )
+        freedom = math.inf if self._sigma else max(self._freedom, 1)
+        self.level = self.least + self.variance * f_quantile(confidence, freedom)
         size = sum(float((weights * observed**2).sum()) for observed, _, weights in self._sides)
         self.exact = not self._sigma and self.least <= _EXACT * size
         spread = np.sqrt(np.diag(self._covariance))
         self._errors = np.where(self._unfixed | (spread == 0), np.nan, spread * math.sqrt(self.variance))
 
-    def _unscaled_covariance(self) -> tuple[Floats, int]:
-        """Along the bounds and constraints that bind; and how many of the equalities are independent."""
+    def _root(self) -> tuple[Floats, int]:
+        """A factor of the unscaled covariance along the limits that bind; and the equalities' rank."""
         evaluator, space, x = self._residuals.evaluator, self._problem.space, self._x[None]
         slopes = self._residuals.linearised(x, central=True)[1][0]
         norms = np.linalg.norm(slopes, axis=0)
@@ -117,8 +125,7 @@ class _Study:
         noise = max(evaluator.record.noise, 1e-15) ** (2 / 3) if evaluator.opaque else evaluator.record.noise
         flat = values <= max(_FLAT, _ABOVE_NOISE * noise)
         self._unfixed = np.linalg.norm(ways[flat], axis=0) > 1e-4
-        root = ways[~flat] / values[~flat, None] * scale
-        return root.T @ root, equalities
+        return ways[~flat] / values[~flat, None] * scale, equalities
 
     def profile(self) -> None:
         space, evaluator = self._problem.space, self._residuals.evaluator

@@ -201,29 +201,31 @@ class _Limits:
 
 
 def _balance(normals: Floats, fixed: Mask, slope: Floats) -> tuple[Ints, Floats]:
-    """Independent limits whose loads best cancel the slope, and those loads. Only a `fixed` one may pull.
-
-    Where the limits are not independent, this is Lawson and Hanson's method, without its line search.
-    """
-
-    def loads_of(held: Ints) -> Floats:
-        return np.linalg.lstsq(normals[held].T, -slope)[0]
-
-    held = np.arange(len(normals))
-    if not len(held):
-        return held, np.zeros(0)
+    """Independent limits whose loads best cancel the slope, and those loads. Only a `fixed` one may pull."""
+    if not len(normals):
+        return np.arange(0), np.zeros(0)
     loads, _, rank, _ = np.linalg.lstsq(normals.T, -slope, rcond=_PARALLEL)
-    if rank == len(held) and (fixed | (loads >= 0)).all():
-        return held, loads
-    held, loads = held[:0], loads[:0]
-    for _ in range(2 * len(normals)):
-        basis = np.linalg.qr(normals[held].T)[0]
-        new = np.linalg.norm(normals - normals @ basis @ basis.T, axis=1) > _PARALLEL
-        gains = np.where(fixed, np.inf, -normals @ (slope + loads @ normals[held]))
-        gains[~new] = 0.0
-        if gains.max() <= 1e-10 * np.abs(slope).max():
+    if rank == len(normals) and (fixed | (loads >= 0)).all():
+        return np.arange(len(normals)), loads
+    # Where more limits meet than there are variables, some choices among them leave a direction open.
+    choices, plain = [], 1 / np.count_nonzero(normals, axis=1)
+    for preference in (plain**8, plain**-2):
+        choices.append(_greedy_balance(normals, fixed, slope, preference))
+        if len(choices[-1][0]) == rank:
             break
-        held = np.append(held, gains.argmax())
-        while ((loads := loads_of(held))[~fixed[held]] < 0).any():
+    return max(choices, key=lambda choice: len(choice[0]))
+
+
+def _greedy_balance(normals: Floats, fixed: Mask, slope: Floats, preference: Floats) -> tuple[Ints, Floats]:
+    """Lawson and Hanson's method, without its line search."""
+    held, loads, least = np.arange(0), np.zeros(0), 1e-10 * np.abs(slope).max()
+    for _ in range(3 * len(normals)):
+        basis = np.linalg.qr(normals[held].T)[0]
+        gains = np.where(fixed, np.inf, -normals @ (slope + loads @ normals[held]))
+        useful = (gains > least) & (np.linalg.norm(normals - normals @ basis @ basis.T, axis=1) > _PARALLEL)
+        if not useful.any():
+            break
+        held = np.append(held, np.where(useful, gains * preference, 0.0).argmax())
+        while ((loads := np.linalg.lstsq(normals[held].T, -slope)[0])[~fixed[held]] <= least).any():
             held = np.delete(held, np.where(fixed[held], np.inf, loads).argmin())
     return held, loads

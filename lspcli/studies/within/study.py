@@ -63,7 +63,9 @@ class _Survey:
         self._optima = points_of(problem, result.optima)
         self._level_set = LevelSet(evaluator, rng, 0.0, 0.0, share)
         self._set_level()
-        listed = points_of(problem, [*result.local_optima, *result.acceptance_set.points])
+        listed = points_of(
+            problem, result.local_optima if problem.space.continuous.any() else result.acceptance_set.points
+        )
         self._found = self._shown = self._optima + self._level_set.only(listed)
         self._atlas: Components | None = None
         self._fair = False

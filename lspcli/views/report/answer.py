@@ -5,10 +5,11 @@ from typing import Any
 
 from lspcli.evaluation import Problem
 from lspcli.model.problem import Row
-from lspcli.model.result import ConstraintState, Design, Piece, Result
+from lspcli.model.result import ConstraintState, Design, FitStatistics, Piece, Result
 from lspcli.model.variables import Space
 from lspcli.views.data import flat
 from lspcli.views.extents import Scale, bound_pairs, range_box, range_pairs
+from lspcli.views.fits import estimates, interval_title, measures
 from lspcli.views.numbers import extent, number
 from lspcli.views.report.columns import numeric, places, titles
 from lspcli.views.sides import Sides, sides
@@ -92,6 +93,14 @@ def _constraint_row(row: Row, state: ConstraintState, both: Sides) -> dict[str, 
 
 def _price(price: float | None) -> str:
     return "" if price is None else number(price, 5)
+
+
+def estimate_table(space: Space, fit: FitStatistics) -> Table:
+    rows = [
+        [f"{each.name} ({each.unit})" if each.unit else each.name, each.value, each.error, each.interval]
+        for each in estimates(space, fit)[:MOST_ROWS]
+    ]
+    return Table(["Parameter", "Value", "Standard error", interval_title(fit)], rows, " ".join(measures(fit)))
 
 
 def design_table(space: Space, designs: list[Design]) -> Table:

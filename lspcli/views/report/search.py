@@ -52,6 +52,7 @@ def report_html(problem: Problem, result: Result, feasibility: float) -> str:
         numbers=values.named_numbers(parts),
         vectors=values.vector_tables(parts),
         matrices=values.matrix_grids(parts),
+        estimates=result.fit and answer.estimate_table(space, result.fit),
         notes=notes(result),
         distinct=len(optima),
         distinct_local=len(others),
