@@ -22,14 +22,11 @@ from lspcli.solvers.methods import run_solvers
 from lspcli.solvers.optima.archive import admit
 from lspcli.solvers.optima.local_optima import note_others
 from lspcli.solvers.points import Points, distances, first_rows, row_keys, unseen
+from lspcli.solvers.solver import SMALL
 from lspcli.solvers.state import Level, State
 
 __all__ = [
     "FRONT_SIZE",
-from lspcli.solvers.solver import SMALL
-from lspcli.solvers.state import State
-
-__all__ = [
     "SMALL",
     "ClassicMemory",
     "Evaluator",

@@ -94,10 +94,11 @@ def test_other_norms_and_too_few_readings_get_no_errors():
 
 
 def test_the_summary_rounds_to_the_errors_and_a_saved_run_takes_another_confidence(lsp, write):
-    text = f"data: {{t: {T.tolist()}, y: {Y.tolist()}}}\nvariables: {LINE}\nfit: {{observed: y, model: a + b * t}}"
+    text = f"data: {{t: {T.tolist()}, y: {Y.tolist()}}}\nvariables: {LINE}\n"
+    text += "fit: {observed: y, model: a + b * t}"
     path, known = write("line.yaml", text), stats.linregress(T, Y)
     shown = lsp("solve", path, "--save", "run").out
-    assert f"b {known.slope:.2f} {known.stderr:.2f} " in " ".join(shown.split())
+    assert f"b {known.slope:.3f} {known.stderr:.3f} " in " ".join(shown.split())
     assert lsp("show", "run").out == shown
     later, at_once = (
         lsp(*c, "--confidence", "80%", "--format", "json").json for c in (("show", "run"), ("solve", path))
