@@ -19,6 +19,7 @@ from contextvars import ContextVar
 from typing import IO, Any, TypeVar
 
 from lspcli.model.stops import Limit
+from lspcli.workers.forks import Fork, can_fork
 
 Result = TypeVar("Result")
 
@@ -44,23 +45,15 @@ class TimedOut(Lost):
 
 
 class Child:
-    """Takes one call at a time. Any thread may `end` it."""
+    """Takes one call at a time. Any thread may `end` it. With `fork`, it may be a copy of this process."""
 
-    def __init__(self, grace: float = GRACE) -> None:
+    def __init__(self, grace: float = GRACE, *, fork: bool = False) -> None:
         self._grace, self._ending = grace, threading.Lock()
         self._ended = False
         with _lock:
             if owner.get() in _dismissed:
                 raise RuntimeError("the run that asked for this work has ended")
-            # In its own session it is spared the terminal's Ctrl-C, and heads a group that can be ended.
-            self._process = subprocess.Popen(
-                [sys.executable, "-u", "-c", _START, *(os.path.abspath(path) for path in sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
+            self._process = Fork(_serve_afresh) if fork and can_fork() else _interpreter()
             _living[self] = owner.get()
 
     @property
@@ -83,7 +76,7 @@ class Child:
             self.end()
             if expired.is_set() and wait == left:
                 raise Limit("max_time") from None
-            raise (TimedOut if expired.is_set() else Lost)(how_ended(self._process.returncode)) from None
+            raise (TimedOut if expired.is_set() else Lost)(how_ended(self._process.returncode or 0)) from None
         except BaseException:
             self.end()
             raise
@@ -121,6 +114,28 @@ class Child:
                 process.wait()
                 process.stdout.close()
                 _living.pop(self, None)
+
+
+def _interpreter() -> "subprocess.Popen[bytes]":
+    # In its own session it is spared the terminal's Ctrl-C, and heads a group that can be ended.
+    return subprocess.Popen(
+        [sys.executable, "-u", "-c", _START, *(os.path.abspath(path) for path in sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
+def _serve_afresh() -> None:
+    """In a copy of the parent, whose children and whose clean-up are not this process's."""
+    from lspcli.workers.serve import cleanup, serve
+
+    _lock.release()
+    _living.update(dict.fromkeys(_living, "the parent"))
+    cleanup.pop_all()
+    serve()
 
 
 def end_all(children: Sequence[Child]) -> None:
