@@ -144,9 +144,18 @@ def main() -> None:
     parser.add_argument("--rows", type=Path, default=RESULTS / "proofs.jsonl")
     parser.add_argument("--redo", nargs="+", choices=WAYS, default=[], help="drop these rows first")
     given = parser.parse_args()
-    files = [file for file in problem_files(given.paths) if "objective" in file.read_text() or file.suffix == ".nl"]
+    files = [
+        file for file in problem_files(given.paths) if "objective" in file.read_text() or file.suffix == ".nl"
+    ]
     tasks = [
-        {"file": str(file), "problem": label(file), "way": way, "seed": seed, "cap": given.cap, "early": given.early}
+        {
+            "file": str(file),
+            "problem": label(file),
+            "way": way,
+            "seed": seed,
+            "cap": given.cap,
+            "early": given.early,
+        }
         for seed in range(given.seeds)
         for file in files
         for way in given.ways

@@ -53,6 +53,7 @@ class SearchFlag(NamedTuple):
     """How a field of `Options` appears in the help. Its default and its limits come from `Options`."""
 
     metavar: str
+    """Empty for a switch, which also has a form with `--no-`."""
     help: str
     panel: str = "Search"
 
@@ -67,6 +68,10 @@ SEARCH_FLAGS = {
     "within": SearchFlag("MARGIN", "Return the designs within a margin of the optimum, such as 1% or 0.5."),
     "confidence": SearchFlag("SHARE", "The confidence of a fit's intervals and of its set, such as 99%."),
     "max_optima": SearchFlag("N", "List at most this many optima."),
+    "prove": SearchFlag(
+        "", "Go on until the optimum is proved, or make no effort at a proof. Default: a small one."
+    ),
+    "gap": SearchFlag("G", "The gap between the best value and a bound that counts as a proof."),
 }
 
 _CLASSIC_FLAGS = {
@@ -122,7 +127,9 @@ def with_search_flags(*only: str) -> Callable[[Command], Command]:
 
             texts = {name: given.pop(name) for name in names}
             flags = {
-                name: accept(_spelling(name), text, RULES[name])
+                name: RULES[name].accept(name, text)
+                if isinstance(text, bool)
+                else accept(_spelling(name), text, RULES[name])
                 for name, text in texts.items()
                 if text is not None
             }
@@ -144,16 +151,16 @@ def _spelling(name: str) -> str:
 
 def _parameter(name: str) -> inspect.Parameter:
     flag, default = SEARCH_FLAGS[name], getattr(Options, name)
-    option = typer.Option(
-        _spelling(name),
-        metavar=flag.metavar,
-        help=flag.help if default is None else f"{flag.help} Default: {default}.",
-        rich_help_panel=flag.panel,
-    )
+    if flag.metavar:
+        text = flag.help if default is None else f"{flag.help} Default: {default}."
+        option = typer.Option(_spelling(name), metavar=flag.metavar, help=text, rich_help_panel=flag.panel)
+    else:
+        option = typer.Option(
+            f"--{name}/--no-{name}", help=flag.help, show_default=False, rich_help_panel=flag.panel
+        )
+    annotation = Annotated[str | None, option] if flag.metavar else Annotated[bool | None, option]
     # The parser's default stays None, so that a flag left out does not override the file's `solver`.
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[str | None, option]
-    )
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
 def accept(flag: str, text: str, rule: Rule) -> Any:

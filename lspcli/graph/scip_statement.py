@@ -43,7 +43,7 @@ class Wanted(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """SCIP's objective is the cost times `factor`. `values` are those of its variables at the given design."""
+    """SCIP's objective is the cost times `factor`. `values` are its variables' at the given design."""
 
     text: str
     factor: float
@@ -129,7 +129,9 @@ class _Stater:
         columns = [self._column(i, kind.kind, kind.step or 1.0, kind.choices) for i, kind in enumerate(kinds)]
         self._operations()
         for row, excess in zip(
-            np.flatnonzero(wanted.rows), self._sums(form.outputs, np.flatnonzero(wanted.rows) + 1), strict=True
+            np.flatnonzero(wanted.rows),
+            self._sums(form.outputs, np.flatnonzero(wanted.rows) + 1),
+            strict=True,
         ):
             if not (slack := float(wanted.slack[row])):
                 writer.require(excess, equal=bool(self._equality[row]))
@@ -223,7 +225,9 @@ class _Stater:
                     atom, rows = group.atoms.start + offset, [each.start + offset for each in group.args]
                     writer.pressed, writer.nested = pressed[atom], bool(self._nested[atom])
                     writer.conditional = bool(self._conditional[atom])
-                    term = replace(self._atom(group, atom, layer.arguments, rows, [arguments[r] for r in rows]))
+                    term = replace(
+                        self._atom(group, atom, layer.arguments, rows, [arguments[r] for r in rows])
+                    )
                     _narrow(term, lows[atom], highs[atom])
                     if len(term.parts) == 1 and not term.constant:
                         ((text, weight),) = term.parts.items()
@@ -244,7 +248,7 @@ class _Stater:
                 if column in self._listed or not smooth:
                     return self._tabulated(table, self._tables[1 + column].values)
             elif self._nested[atom] and np.isinf(table.values).any():
-                # Our arithmetic goes on through an infinite value, as in 1 / (1 + 1 / 0), and SCIP's does not.
+                # Our arithmetic goes on through infinity, as in 1 / (1 + 1 / 0), and SCIP's does not.
                 self._writer.doubt = "a part of it is infinite at an allowed value"
         if operation.scip is None:
             name = "look-up by several variables" if group.op == "lookup" else (*operation.names, group.op)[0]
@@ -275,7 +279,9 @@ class _Stater:
         (cost,) = self._sums(self._form.outputs, np.array([0]))
         largest = max(map(abs, cost.parts.values()), default=1.0)
         unit = unit_for(size, *_COST_SIZES) if size else unit_for(largest, 1.0, LARGE**2)
-        factor = 1 / max(unit, min(1.0, unit_for(largest, _MOST_COST_COEFFICIENT / 2, _MOST_COST_COEFFICIENT)))
+        factor = 1 / max(
+            unit, min(1.0, unit_for(largest, _MOST_COST_COEFFICIENT / 2, _MOST_COST_COEFFICIENT))
+        )
         cost = cost * factor
         if not cost.linear:
             above = writer.variable(cost.low, math.inf, cost.value, size=1.0)

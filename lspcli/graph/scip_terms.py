@@ -93,7 +93,9 @@ class Term:
         if not self.parts:
             return self.writer.term(np.power(self.constant, power))
         if power < 0 or power % 1:
-            self._within_domain(self.low > 0 or (self.low == 0 and power > 0) or (self.high < 0 and not power % 1))
+            self._within_domain(
+                self.low > 0 or (self.low == 0 and power > 0) or (self.high < 0 and not power % 1)
+            )
         size, text = self._factored(signed=not power % 1)
         parts = {f"({text})^({power!r})": float(np.power(size, power))}
         whole = self.whole and power > 0 and not power % 1
@@ -112,7 +114,9 @@ class Term:
         if other.low <= 0:
             raise Unstatable("it takes a remainder by a value that may be zero or negative")
         whole = self.whole and other.whole
-        times = self.writer.variable(-math.inf, math.inf, np.floor_divide(self.value, other.value), whole=True)
+        times = self.writer.variable(
+            -math.inf, math.inf, np.floor_divide(self.value, other.value), whole=True
+        )
         left = self.writer.named(replace(self - other * times, low=0.0, high=other.high - whole))
         self.writer.require(left - other + float(whole))
         return left
@@ -123,7 +127,7 @@ class Term:
             raise Unstatable("a condition in it covers a value that may be undefined")
 
     def _factored(self, *, signed: bool = False) -> tuple[float, str]:
-        """A number, and an expression of moderate size that can be a factor. Unless `signed`, it is positive."""
+        """A number, positive unless `signed`, and an expression of moderate size that can be a factor."""
         if len(self.parts) == 1 and not self.constant:
             ((text, weight),) = self.parts.items()
             if signed or weight > 0:
@@ -166,7 +170,9 @@ class Term:
     def hypot(self, other: "Term") -> "Term":
         return replace(self**2.0 + other**2.0, low=0.0) ** 0.5
 
-    def inverted(self, inverse: Callable[[float], float], gap: Callable[["Term"], "Term"], most: float) -> "Term":
+    def inverted(
+        self, inverse: Callable[[float], float], gap: Callable[["Term"], "Term"], most: float
+    ) -> "Term":
         """The value at which `gap` is zero. `inverse` gives it, for values up to `most` in size."""
         self._within_domain(-most <= self.low and self.high <= most)
         ends = sorted(float(inverse(np.clip(end, -most, most))) for end in (self.low, self.high))
@@ -192,7 +198,9 @@ class Term:
 
     def is_negative(self, *, or_zero: bool = False) -> "Term":
         """1 if it is, and otherwise 0."""
-        always, sometimes, now = (end <= 0 if or_zero else end < 0 for end in (self.high, self.low, self.value))
+        always, sometimes, now = (
+            end <= 0 if or_zero else end < 0 for end in (self.high, self.low, self.value)
+        )
         if always or not sometimes:
             return self.writer.term(float(always))
         holds = self.writer.variable(0.0, 1.0, now, whole=True)
@@ -280,7 +288,9 @@ class Writer:
             parts = {text: weight for text, weight in parts.items() if weight}
         return Term(self, parts, constant, value, low, high, whole) if parts else self.term(constant)
 
-    def variable(self, low: float, high: float, value: float, *, whole: bool = False, size: float = 0) -> Term:
+    def variable(
+        self, low: float, high: float, value: float, *, whole: bool = False, size: float = 0
+    ) -> Term:
         """`size` is its usual size, if its bounds do not tell."""
         if whole:
             low, high = float(np.ceil(low)), float(np.floor(high))
@@ -317,7 +327,9 @@ class Writer:
 
     def require_if(self, binary: Term, excess: Term) -> None:
         if excess.high > 0:
-            self.require(excess - (1 - binary) * excess.high if excess.high < _MOST_BIG_M else binary * excess)
+            self.require(
+                excess - (1 - binary) * excess.high if excess.high < _MOST_BIG_M else binary * excess
+            )
 
     def text(self, term: Term, factor: float = 1.0, times: str = "*") -> str:
         self.check(term, factor)

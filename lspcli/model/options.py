@@ -100,6 +100,8 @@ class Options(ClassicOptions):
     max_time: float | None = _option(None, Rule(least=0.001))
     feasibility: float = _option(1e-9, Rule(most=1))
     max_optima: int = _option(1000, Rule(least=1, whole=True))
+    prove: str = _option("auto", _SWITCH_OR_AUTO)
+    gap: float = _option(1e-6, Rule(least=1e-9, most=1))
     within: float | str | None = _option(None, Rule(percent=True))
     confidence: float | str | None = _option(None, Rule(percent=True))
 

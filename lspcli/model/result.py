@@ -127,6 +127,8 @@ class Iteration:
     evaluations: int
     clusters: int
     feasible_share: float
+    bound: float | None = None
+    """No feasible design is better, as far as was proved by then."""
 
 
 class Snapshot(NamedTuple):

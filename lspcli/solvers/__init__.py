@@ -24,6 +24,8 @@ from lspcli.solvers.optima.local_optima import note_others
 from lspcli.solvers.points import Points, distances, first_rows, row_keys, unseen
 from lspcli.solvers.solver import SMALL
 from lspcli.solvers.state import Level, State
+from lspcli.solvers.proof.conflict import find_conflict
+from lspcli.solvers.state import State
 
 __all__ = [
     "FRONT_SIZE",
@@ -45,6 +47,7 @@ __all__ = [
     "distances",
     "draw",
     "enumerate_all",
+    "find_conflict",
     "first_rows",
     "in_pieces",
     "is_small",

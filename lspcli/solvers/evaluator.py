@@ -58,7 +58,10 @@ class Evaluator:
         self.model, self.space, self.opaque = model, model.space, model.opaque
         self.tally, self.record = tally, record or Record.fresh(model.space.size)
         self.meter = Meter(tally, model.work, options.max_evals, options.max_time)
-        self.scoring, self.judge = model.derived(Scoring), Judge(model, options.feasibility, self.meter)
+        self.scoring, self.judge = (
+            model.derived(Scoring),
+            Judge(model, options.feasibility, self.meter, options.gap),
+        )
         self.feasibility = options.feasibility
         self.strict = min(_STRICT, self.feasibility) if self.space.continuous.any() else self.feasibility
         self.planned = min(

@@ -7,6 +7,7 @@ import numpy as np
 
 from lspcli.evaluation import Problem
 from lspcli.model.result import Iteration, Snapshot, finite
+from lspcli.solvers.points import Points
 from lspcli.solvers.state import Level, State
 
 _SNAPSHOT_POINTS = 300
@@ -52,9 +53,11 @@ def iterate(problem: Problem, method: Method, state: State, report: Callable[[St
         report(state)
 
 
-def record_iteration(problem: Problem, state: State, tolerance: float, feasible_share: float) -> None:
-    """Add the acceptance set as it stands to the history."""
-    points = state.points
+def record_iteration(
+    problem: Problem, state: State, tolerance: float, feasible_share: float, points: Points | None = None
+) -> None:
+    """Add the acceptance set as it stands to the history, or else some `points`."""
+    points = state.points if points is None else points
     cost = points.cost[points.violation <= tolerance]
     level = best = variance = None
     # While the level is a violation, the few feasible designs are under no objective value.
@@ -65,13 +68,14 @@ def record_iteration(problem: Problem, state: State, tolerance: float, feasible_
     best = finite(problem.objective(float(min(known))))
     row = Iteration(
         iteration=len(state.history) + 1,
-        round=state.round,
+        round=max(state.round, 1),
         level=level,
         best=best,
         variance=variance,
         evaluations=state.tally.evaluations,
         clusters=state.clusters,
         feasible_share=feasible_share,
+        bound=finite(problem.objective(state.bound.cost)) if state.bound else None,
     )
     shown = points[np.isfinite(points.cost)]
     shown = shown[:: 1 + (len(shown) - 1) // _SNAPSHOT_POINTS] if len(shown) else shown

@@ -10,6 +10,7 @@ from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.exact.convex import Convex
 from lspcli.solvers.exact.linear import Linear
 from lspcli.solvers.loop import iterate
+from lspcli.solvers.proof.turns import Closing, Opening
 from lspcli.solvers.solver import Solver
 from lspcli.solvers.sparse.multistart import Multistart
 from lspcli.solvers.state import State
@@ -27,7 +28,7 @@ class LevelSet(Solver):
 
 
 SOLVERS: dict[str, tuple[type[Solver], ...]] = {
-    "auto": (Linear, Convex, Multistart, LevelSet),
+    "auto": (Linear, Convex, Multistart, Opening, LevelSet),
     "classic": (LevelSet,),
 }
 """For each `--method`."""
@@ -42,3 +43,5 @@ def run_solvers(
         if not state.done and solver.applies():
             solver.run(state)
         state.turn += not state.done
+    if (closing := Closing(problem, options, evaluator, report)).applies():
+        closing.run(state)

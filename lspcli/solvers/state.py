@@ -14,9 +14,13 @@ from lspcli.model.result import Iteration, Snapshot
 from lspcli.solvers.evaluator import Record
 from lspcli.solvers.optima.tuning import TIE, UNPOLISHED
 from lspcli.solvers.points import Points
+from lspcli.solvers.proof.memory import ProofMemory
 from lspcli.verify import Bound
 
 Memory = TypeVar("Memory")
+
+# How many starts of one round must agree to count as a repeat. Two may have been neighbours.
+_AGREEING_STARTS = 3
 
 
 class Level(NamedTuple):
@@ -101,6 +105,7 @@ class State:
     """How many solvers of the list have had their turn."""
     more_ties: bool = False
     """Whether a solver that lists ties one by one gave up before the last."""
+    proof: ProofMemory = field(default_factory=ProofMemory)
 
     @classmethod
     def fresh(cls, size: int, seed: int) -> "State":
@@ -146,3 +151,7 @@ class State:
 
     def rounds_at_best(self) -> int:
         return sum(map(self.archive.is_reached, self.round_bests))
+
+    def repeats(self) -> int:
+        """How many times the archive's best value was reached independently."""
+        return max(self.rounds_at_best(), self.starts_at_best // _AGREEING_STARTS * 2)

@@ -14,11 +14,9 @@ from lspcli.solvers import ClassicMemory, Evaluator, Points, State
 from lspcli.studies.describe import acceptance_set, as_optima, assess, designs, passed, values_at
 from lspcli.studies.diagnostics import Findings, diagnose
 from lspcli.studies.families import families
-from lspcli.verify import Claim, Grounds, Judge, claim, improvable
+from lspcli.verify import GAP, Claim, Grounds, Judge, claim, improvable
 
 FORMAT = 1
-# How many starts of one round must agree to count as a repeat. Two may have been neighbours.
-_AGREEING_STARTS = 3
 
 
 def summarise(problem: Problem, options: Options, state: State, stopped: str, seconds: float) -> Result:
@@ -33,9 +31,7 @@ def summarise(problem: Problem, options: Options, state: State, stopped: str, se
     evidence = _evidence(state, len(optima), current)
     grounds = Grounds(
         stopped,
-        max(evidence.rounds_at_best, evidence.scouts_at_best // _AGREEING_STARTS * 2)
-        if len(optima)
-        else evidence.rounds,
+        state.repeats() * current if len(optima) else evidence.rounds,
         state.bound,
         state.path,
         state.archive.tolerance,
@@ -157,4 +153,8 @@ def _no_better_than(problem: Problem, row: Iteration, floor: float) -> Iteration
         else problem.objective(max(problem.objective(value), floor))
         for value in (row.best, row.level)
     )
-    return replace(row, best=best, level=level if floor < math.inf else row.level)
+    # Nor is a bound shown that a feasible design has since beaten.
+    beaten = row.bound is not None and problem.objective(row.bound) > floor + GAP * abs(floor)
+    return replace(
+        row, bound=None if beaten else row.bound, best=best, level=level if floor < math.inf else row.level
+    )

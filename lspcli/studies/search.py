@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
 from lspcli.model.result import Iteration, Result, Snapshot
 from lspcli.model.stops import Limit
-from lspcli.solvers import Evaluator, State, run_solvers, salvage
+from lspcli.solvers import Evaluator, State, find_conflict, run_solvers, salvage
 from lspcli.studies.outcome import summarise
 from lspcli.studies.search_space import searched
 from lspcli.verify import Judge, interval_bound
@@ -98,6 +99,7 @@ def search(
             state.bound = state.bound or interval_bound(Judge(problem.model, options.feasibility))
             run_solvers(reduced, options, evaluator, state, report)
             problem.model.confirm()
+            _explain_infeasible(problem, options, evaluator, state, restore)
         except Limit as limit:
             stopped = limit.args[0]
         except KeyboardInterrupt:
@@ -110,6 +112,22 @@ def search(
     return Ending(
         replace(result, seconds=time.perf_counter() - started), stopped, state, last, whole.archive.ties.x
     )
+
+
+def _explain_infeasible(
+    problem: Problem,
+    options: Options,
+    evaluator: Evaluator,
+    state: State,
+    restore: Callable[[Floats], Floats],
+) -> None:
+    """In the user's own rows and bounds. The verdict stands though the time runs out for this."""
+    proved = state.bound and state.bound.cost == math.inf and not len(state.archive.ties)
+    if proved and options.prove != "off" and problem.model.algebraic and len(state.record.best):
+        judge, closest = Judge(problem.model, options.feasibility), restore(state.record.best.x)[0]
+        with suppress(Limit):
+            conflict = find_conflict(judge, closest, evaluator.meter, thorough=options.prove == "on")
+            state.proof = replace(state.proof, conflict=conflict)
 
 
 def _leaving_room(problem: Problem, options: Options, state: State) -> Options:

@@ -12,6 +12,16 @@ from lspcli.verify.claims import (
     stopped_status,
 )
 from lspcli.verify.feasibility import Judge
+    Bound,
+    Claim,
+    Grounds,
+    beats_bound,
+    claim,
+    closes_gap,
+    interval_bound,
+    stopped_status,
+)
+from lspcli.verify.feasibility import GAP, Judge
 from lspcli.verify.optimality import improvable
 from lspcli.verify.unbounded import divergence
 
@@ -21,6 +31,7 @@ __all__ = [
     "Claim",
     "Grounds",
     "Judge",
+    "beats_bound",
     "claim",
     "closes_gap",
     "divergence",

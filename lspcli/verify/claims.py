@@ -11,11 +11,10 @@ from lspcli.graph import implied
 from lspcli.model.arrays import Floats
 from lspcli.model.result import Assurance, Status
 from lspcli.model.stops import Limit
-from lspcli.verify.feasibility import Judge
+from lspcli.verify.feasibility import GAP, Judge
 from lspcli.verify.optimality import improvable
 from lspcli.verify.unbounded import divergence
 
-GAP = 1e-6
 # So that an optimum of zero can be proved: a difference under this share of the cost's size is no gap.
 _NO_GAP = 1e-9
 
@@ -54,6 +53,8 @@ class Claim(NamedTuple):
     gap: float = 0.0
     suspected: bool = False
     """Whether the cost seems to have no least value, though that was not shown."""
+    refuted: Bound | None = None
+    """A bound that was dropped because the best design beats it."""
 
 
 def interval_bound(judge: Judge) -> Bound | None:
@@ -70,11 +71,18 @@ def interval_bound(judge: Judge) -> Bound | None:
 def gap_to(judge: Judge, x: Floats, cost: float, bound: float) -> float:
     """It is 0 if it is too small to tell from rounding, and negative if the design beats the bound."""
     gap = (cost - bound) / max(abs(cost), abs(bound), 1e-300)
-    return 0.0 if abs(gap) > GAP and abs(cost - bound) <= _NO_GAP * judge.cost_size(x) else gap
+    return (
+        0.0 if abs(gap) > min(GAP, judge.gap) and abs(cost - bound) <= _NO_GAP * judge.cost_size(x) else gap
+    )
 
 
 def closes_gap(judge: Judge, x: Floats, cost: float, bound: float) -> bool:
-    return abs(gap_to(judge, x, cost, bound)) <= GAP
+    return -GAP <= gap_to(judge, x, cost, bound) <= judge.gap
+
+
+def beats_bound(judge: Judge, x: Floats, cost: float, bound: float) -> bool:
+    """Whether a feasible design shows the bound to be wrong."""
+    return bound == math.inf or (bound > cost and gap_to(judge, x, cost, bound) < -GAP)
 
 
 def stopped_status(stopped: str) -> Status:
@@ -100,15 +108,19 @@ def claim(judge: Judge, best: Floats | None, grounds: Grounds) -> Claim:
     if diverges == "proved":
         return Claim("unbounded", "repeated" if grounds.repeats > 1 else "unconfirmed")
     status: Status = cut_short if stopped else "converged"
-    gap = math.inf
-    if bound and math.isfinite(bound.cost):
-        gap = gap_to(judge, best, float(judge.model(best[None]).cost[0]), bound.cost)
-    if not -GAP <= gap < math.inf:
-        bound, gap = None, math.inf
-    if gap <= GAP:
+    gap, refuted = math.inf, None
+    if bound:
+        cost = float(judge.model(best[None]).cost[0])
+        if beats_bound(judge, best, cost, bound.cost):
+            bound, refuted = None, bound
+        else:
+            gap = gap_to(judge, best, cost, bound.cost)
+    if gap <= judge.gap:
         return Claim(status, "proved", bound, max(gap, 0.0))
     repeated = False
     if grounds.repeats > 1 and grounds.path is None:
         with np.errstate(all="ignore"), suppress(Limit):
             repeated = not improvable(judge, best[None], grounds.accuracy, grounds.noise)[0]
-    return Claim(status, "repeated" if repeated else "unconfirmed", bound, gap, diverges == "suspected")
+    return Claim(
+        status, "repeated" if repeated else "unconfirmed", bound, gap, diverges == "suspected", refuted
+    )

@@ -14,9 +14,11 @@ from lspcli.evaluation import Meter, Model, Program, Stencil
 from lspcli.graph import Node, dependence, term_sizes
 from lspcli.model.arrays import Floats, Ints, Mask
 from lspcli.model.errors import ProblemError
+from lspcli.model.options import Options
 from lspcli.model.problem import breaches
 from lspcli.model.stops import Limit
 
+GAP = Options.gap
 # At the default tolerance this leaves constants and whole numbers 1e-14 of themselves, which is rounding.
 _OTHER_TERMS = 1e-5
 # The slack, as a share of its size, within which a row counts as active.
@@ -53,7 +55,9 @@ class Judge:
     stricter.
     """
 
-    def __init__(self, model: Model, tolerance: float, meter: Meter | None = None) -> None:
+    def __init__(self, model: Model, tolerance: float, meter: Meter | None = None, gap: float = GAP) -> None:
+        self.gap = gap
+        """The gap that counts as closed."""
         self.model, self.space, self.tolerance = model, model.space, tolerance
         self.meter = meter if meter and model.opaque else Meter()
 

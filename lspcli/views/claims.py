@@ -7,8 +7,8 @@ from lspcli.views.numbers import counted, number
 
 _NAMED = 5
 _SMALL_GAP = 1e-4
-# An interval bound that is this far off, such as zero for a sum of squares, tells the reader nothing.
-_IDLE_GAP = 0.5
+# A bound that is this far off, such as zero for a sum of squares, tells the reader nothing.
+_IDLE_GAP = 0.1
 _ENDINGS = {"limit": "Stopped by a limit", "failed": "Failed", "interrupted": "Interrupted"}
 _SO_FAR = {"proved": " (proved optimal)", "repeated": " (found again)", "unconfirmed": " (not confirmed)"}
 _ARGUMENTS = {
@@ -191,7 +191,9 @@ def _quiet(result: Result) -> str:
 def _doubt(result: Result) -> str:
     """What is left open. A bound that does not close the gap still says how much."""
     proof = result.proof
-    bound = _proof(result) if proof and (proof.by != "intervals" or proof.gap < _IDLE_GAP) else ""
+    # Whoever set a limit on a proof by SCIP wants to know how far it got.
+    asked = proof and proof.by == "scip" and result.status != "converged"
+    bound = _proof(result) if proof and (asked or proof.gap <= _IDLE_GAP) else ""
     if result.status != "converged":
         return f"The search was cut short, so a better design may well exist. {bound}".strip()
     if result.assurance == "unconfirmed":

@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 
 def can_fork() -> bool:
-    """A lock that another thread holds stays locked in the copy. The live display holds none that it needs."""
+    """A lock that another thread holds stays locked in the copy. The live display holds none of concern."""
     others = (each for each in threading.enumerate() if each is not threading.current_thread())
     return sys.platform == "linux" and all(type(each).__module__ == "rich.live" for each in others)
 

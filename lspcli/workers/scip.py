@@ -46,11 +46,15 @@ class Step(NamedTuple):
 
 
 class Progress(NamedTuple):
-    """`status` is `paused`, `late`, `finished`, `refused` (a known solution), or SCIP's word for a failure."""
+    """`status` is `paused`, `late`, `finished`, or SCIP's word for a failure.
+
+    `solutions` are its best. They have `improved` if the last step found a better one than it was given.
+    """
 
     status: str
     bound: float
     solutions: list[list[float]]
+    improved: bool
     work: float
     counts: Any = None
 
@@ -93,7 +97,7 @@ class _Search:
     def __init__(self, task: Task) -> None:
         import pyscipopt
 
-        self.task, self._refused = task, False
+        self.task, self._before = task, math.inf
         self.steps: list[Step] = []
         model = self._model = pyscipopt.Model()
         model.hideOutput()
@@ -110,10 +114,12 @@ class _Search:
     def _count(self, model: Any, event: Any) -> None:
         counts = model.getNTotalNodes(), model.getNLPs(), model.getNLPIterations()
         size = model.getNLPRows() + model.getNLPCols()
-        for i, (now, before, (alone, each)) in enumerate(zip(counts, self._counted, (_NODE, _PROGRAM, _ITERATION), strict=True)):
+        for i, (now, before, (alone, each)) in enumerate(
+            zip(counts, self._counted, (_NODE, _PROGRAM, _ITERATION), strict=True)
+        ):
             self._work += (now - before) * (alone + each * size)
-            self.counts[2*i] += now - before
-            self.counts[2*i+1] += (now - before) * size
+            self.counts[2 * i] += now - before
+            self.counts[2 * i + 1] += (now - before) * size
         self.counts[6] += 1
         self._counted, step = counts, self.steps[-1]
         if self._work > (step.work if event.getType() & self._node_ends else step.most_work):
@@ -131,7 +137,8 @@ class _Search:
             elif model.checkSol(solution, printreason=False, original=True):
                 model.addSol(solution)
             else:
-                return "refused"
+                self.counts[6] = -(10**7)
+        self._before = self._least()
         model.setParam("limits/time", min(model.getSolvingTime() + max(seconds, 0.0), 1e20))
         model.optimizeNogil()
         status = str(model.getStatus())
@@ -139,13 +146,24 @@ class _Search:
             return "finished"
         return {"userinterrupt": "paused", "timelimit": "late"}.get(status, status)
 
+    def _least(self) -> float:
+        solutions = self._model.getSols()
+        return self._model.getSolObjVal(solutions[0]) if solutions else math.inf
+
     def progress(self, status: str) -> Progress:
         model = self._model
-        if status == "refused":
-            return Progress(status, -math.inf, [], self._work)
         bound = math.inf if model.getStatus() == "infeasible" else model.getDualbound()
-        solutions = [[each[variable] for variable in self._variables] for each in model.getSols()[:_SOLUTIONS]]
-        return Progress(status, bound if abs(bound) < 1e19 else bound * math.inf, solutions, self._work, (*self.counts, len(self.task.text), __import__("time").process_time() - self.t0))
+        solutions = [
+            [each[variable] for variable in self._variables] for each in model.getSols()[:_SOLUTIONS]
+        ]
+        return Progress(
+            status,
+            bound if abs(bound) < 1e19 else bound * math.inf,
+            solutions,
+            self._least() < self._before,
+            self._work,
+            (*self.counts, len(self.task.text), __import__("time").process_time() - self.t0),
+        )
 
 
 def read(model: Any, text: str) -> list[Any]:

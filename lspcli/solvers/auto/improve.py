@@ -66,8 +66,9 @@ class _Search:
     def has_reached(self, bound: float) -> bool:
         """Whether what is left to gain is nothing beside the bound, or beside the costs that were seen."""
         costs = self.found.cost[np.isfinite(self.found.cost)]
-        scale = abs(bound) if bound else 1e-6 * np.ptp(costs) if len(costs) else 0.0
-        return bool(np.isfinite(bound) and self.best - bound <= tuning.START_ACCURACY * scale)
+        spread = tuning.START_ACCURACY * 1e-6 * np.ptp(costs) if len(costs) else 0.0
+        room = self._evaluator.judge.gap * abs(bound) if bound else spread
+        return bool(np.isfinite(bound) and self.best - bound <= room)
 
     def agreeing(self, starts: Points) -> int:
         """How many of the refined `starts` are at the best value."""

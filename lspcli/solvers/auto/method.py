@@ -14,12 +14,14 @@ from lspcli.solvers.auto.walks import needs_repair, walk, walk_tolerance
 from lspcli.solvers.discrete.enumeration import enumerate_all, is_small
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.points import Points
+from lspcli.solvers.proof.prover import Prover
 from lspcli.solvers.state import Level, State
 
 
 class Auto:
     def __init__(self, problem: Problem, options: Options, evaluator: Evaluator) -> None:
         self._problem, self._options, self._evaluator = problem, options, evaluator
+        self._prover = Prover(options, evaluator)
         self._space, self.tolerance = problem.space, walk_tolerance(evaluator)
         size = self._size = max(1, int(problem.space.free.sum()))
         self._effort = min(1.0, evaluator.planned / (tuning.FULL_BUDGET * (size + 1)))
@@ -100,4 +102,6 @@ class Auto:
             self._add_starts(state, state.points, self._start_count(state) // 3)
 
     def conclude(self, state: State) -> None:
-        close_round(self._evaluator, state, self._options.max_optima, self._keep(self._effort**0.3))
+        close_round(
+            self._evaluator, self._prover, state, self._options.max_optima, self._keep(self._effort**0.3)
+        )

@@ -13,11 +13,12 @@ from lspcli.solvers.optima.archive import admit, admit_if_better, no_worse_than
 from lspcli.solvers.optima.local_optima import confirm_others, note_others
 from lspcli.solvers.optima.ties import with_more_ties
 from lspcli.solvers.optima.tuning import UNPOLISHED
+from lspcli.solvers.proof.prover import Prover
 from lspcli.solvers.state import Archive, Level, State
 from lspcli.verify import Bound
 
 
-def close_round(evaluator: Evaluator, state: State, most_optima: int, keep: int) -> None:
+def close_round(evaluator: Evaluator, prover: Prover, state: State, most_optima: int, keep: int) -> None:
     """`keep` is the size of the final acceptance set, should this round be the last."""
     memory, before, rng = state.remembered(AutoMemory), state.archive, state.rng
     findings = _findings(evaluator, state)
@@ -31,6 +32,7 @@ def close_round(evaluator: Evaluator, state: State, most_optima: int, keep: int)
     if state.archive.best < before.best and end_if_divergent(evaluator, state):
         return
     if not state.exhaustive:
+        _hear(evaluator, prover, state, most_optima)
         recent = state.round - state.last_new_optimum <= 2
         limits = tuning.MOST_TIE_PASSES, tuning.MOST_TIE_WORK
         state.archive = with_more_ties(
@@ -40,7 +42,7 @@ def close_round(evaluator: Evaluator, state: State, most_optima: int, keep: int)
 
     if archive.is_ahead_of(before.best) or len(archive.optima()) > len(before.optima()):
         state.last_new_optimum, memory.work_at_last_gain = state.round, state.tally.work
-    state.done = state.exhaustive or is_finished(state, most_optima, findings.basins)
+    state.done = state.exhaustive or is_finished(state, most_optima, findings.basins, prover.is_closed(state))
     if not state.done:
         state.points = state.points[:0]
     elif len(archive.ties):
@@ -52,6 +54,16 @@ def close_round(evaluator: Evaluator, state: State, most_optima: int, keep: int)
     if len(state.archive.ties) and state.record.best.cost[0] < state.archive.best - state.archive.tolerance:
         # The archive has turned that design down, so it must not be reported as the best so far.
         state.record.best = state.archive.optima()[:1]
+
+
+def _hear(evaluator: Evaluator, prover: Prover, state: State, most_optima: int) -> None:
+    """Give SCIP its turn. What it finds is no repeat of the search's own."""
+    prover.check(state)
+    if prover.is_worth(state, work := prover.usual_work(state)):
+        for found in prover.turn(state, work):
+            before = state.archive.best
+            state.archive = admit(evaluator, state.rng, state.archive, found, most_optima)
+            state.starts_at_best *= state.archive.is_reached(before)
 
 
 def _findings(evaluator: Evaluator, state: State) -> Findings:

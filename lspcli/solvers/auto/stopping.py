@@ -7,8 +7,11 @@ from lspcli.solvers.auto.memory import AutoMemory
 from lspcli.solvers.state import State
 
 
-def is_finished(state: State, most_optima: int, basins: int) -> bool:
-    """`basins` counts the different values at which the last round's starts ended."""
+def is_finished(state: State, most_optima: int, basins: int, proved: bool) -> bool:
+    """`basins` counts the different values at which the last round's starts ended.
+
+    Once the best value is `proved`, another round can only find ties.
+    """
     archive, memory, work = state.archive, state.remembered(AutoMemory), state.tally.work
     hits, optima = state.rounds_at_best(), len(archive.optima())
 
@@ -28,6 +31,8 @@ def is_finished(state: State, most_optima: int, basins: int) -> bool:
             return True
     if not optima and state.bound and state.bound.cost == np.inf:
         return True
+    if proved and not more_ties and (hits >= 2 or state.round >= tuning.PROVED[0] or work > tuning.PROVED[1]):
+        return True
     if state.round < 2:
         return False
     if state.round >= tuning.MOST_ROUNDS or work > tuning.MOST_WORK * (1 if quiet else 1.5):
@@ -39,8 +44,6 @@ def is_finished(state: State, most_optima: int, basins: int) -> bool:
         return False
     if memory.difficulty == 0:
         return hits >= 2 or state.round >= 4
-    if hits >= 2 and state.bound and archive.best <= state.bound.cost + archive.tolerance:
-        return True
     # The rarer the best value is among the rounds, the likelier that a rarer and better one exists.
     if hits >= 3 + min(state.round - hits, 3):
         return True

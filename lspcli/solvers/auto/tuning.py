@@ -76,6 +76,8 @@ ONE_ROUND, TWO_ROUNDS, FEW_BASINS = (12, 0.5), (6, 0.15), 3
 RIDGE, MANY_TIES = 4, 20
 # A hard problem ends after so much work without a gain, or so much in all, or so many rounds.
 PATIENCE, MOST_WORK, MOST_ROUNDS = 6.0, 17.0, 60
+# After a proof, rounds go on for the sake of ties until two reach the value, or to this round or work.
+PROVED = (4, 2.0)
 # With nothing feasible: the rounds after which little more work is spent, and those after which none is.
 INFEASIBLE_ROUNDS = (8, 20)
 

@@ -3,6 +3,7 @@
 from lspcli.model.result import Diagnostic
 from lspcli.studies.diagnostics import claims, endings, faults, ground, optima, variables
 from lspcli.studies.diagnostics.faults import failure_notes
+from lspcli.studies.diagnostics import claims, endings, faults, ground, optima, proofs, variables
 from lspcli.studies.diagnostics.findings import Findings
 
 __all__ = ["Findings", "diagnose", "failure_notes"]
@@ -12,6 +13,8 @@ _READERS = (
     claims.divergence,
     claims.undefined_condition,
     endings.infeasible,
+    proofs.conflict,
+    proofs.no_proof,
     endings.limit,
     endings.vanishing,
     endings.relaxed,

@@ -32,6 +32,12 @@ def infeasible(seen: Findings) -> Iterator[Diagnostic]:
     if seen.stopped and seen.claim.assurance != "proved":
         yield Diagnostic("infeasible", f"{message}, but the search was cut short and one may well exist.")
         return
+    near_miss = ""
+    if (worst := broken[0].violation or 0) < 1e-6:
+        near_miss = f" It misses by so little that --feasibility {_round_up(worst)} would accept it."
+    if seen.state.proof.conflict:
+        yield Diagnostic("infeasible", f"{message}.{near_miss}")
+        return
     holding = [f"'{state.name}'" for _, state in rows if state.active and state not in broken]
     walls = [listed(holding)] if holding else []
     if bounds := bounds_reached(seen, np.ones(seen.problem.space.size, dtype=bool)):
@@ -42,9 +48,7 @@ def infeasible(seen: Findings) -> Iterator[Diagnostic]:
         message += ". These seem to conflict: loosen one of them, or check their signs and units."
     else:
         message += ", which seems impossible even by itself. Check its sign and units."
-    if (worst := broken[0].violation or 0) < 1e-6:
-        message += f" It misses by so little that --feasibility {_round_up(worst)} would accept it."
-    yield Diagnostic("infeasible", message)
+    yield Diagnostic("infeasible", message + near_miss)
 
 
 def _round_up(violation: float) -> str:

@@ -10,10 +10,10 @@ from lspcli.model.variables import Space
 _MOST_LISTED = 5
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], most: int = _MOST_LISTED) -> str:
     shown = list(names)
-    if len(shown) > _MOST_LISTED + 1:
-        shown = [*shown[:_MOST_LISTED], f"{len(shown) - _MOST_LISTED:,} more"]
+    if len(shown) > most + 1:
+        shown = [*shown[:most], f"{len(shown) - most:,} more"]
     return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
 
 

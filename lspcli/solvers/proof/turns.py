@@ -1,0 +1,83 @@
+"""SCIP's turns before the general search, and after the last solver."""
+
+import math
+from dataclasses import replace
+
+from lspcli.solvers.loop import record_iteration
+from lspcli.solvers.optima.archive import admit
+from lspcli.solvers.optima.ties import with_more_ties
+from lspcli.solvers.points import Points
+from lspcli.solvers.proof import tuning
+from lspcli.solvers.proof.prover import Prover
+from lspcli.solvers.solver import SMALL, Solver
+from lspcli.solvers.state import State
+from lspcli.workers import scip
+
+
+class _Turn(Solver):
+    @property
+    def small(self) -> bool:
+        return bool(self.problem.space.free.sum() <= tuning.MOST_REFINED)
+
+    def show(self, state: State) -> None:
+        if len(shown := state.points if state.done else state.record.best):
+            record_iteration(self.problem, state, self.evaluator.feasibility, 1.0, shown)
+        self.report(state)
+
+    def finish_with(self, state: State, found: Points) -> None:
+        """End the run at the best of these designs, and the ties that turn up around it."""
+        evaluator, most, before = self.evaluator, self.options.max_optima, state.archive
+        if not len(found := self.passed(found.x).ranked(evaluator.feasibility)):
+            return
+        if self.small:
+            archive = admit(evaluator, state.rng, before, found, most)
+            archive = with_more_ties(
+                evaluator, state.rng, archive, before.ties.x, most, tuning.TIE_LIMITS, again=False
+            )
+        else:
+            archive = self.archive_of(state, found[:1])
+        state.starts_at_best *= archive.is_reached(before.best)
+        self.finish(state, archive, lambda level: found.x)
+
+
+class Opening(_Turn):
+    """On a large model with constraints, one round of the general search can take longer than SCIP needs."""
+
+    def applies(self) -> bool:
+        return bool(self.problem.space.free.sum() > SMALL and len(self.problem.model.equality))
+
+    def run(self, state: State) -> None:
+        prover = Prover(self.options, self.evaluator)
+        work = tuning.OPENING_WORK[not self.problem.space.discrete.any()]
+        if state.proof.work or prover.is_worth(state, work):
+            for _ in prover.turn(state, work):
+                self.show(state)
+        if state.proof.work and prover.is_closed(state) and len(best := prover.best(state)):
+            self.finish_with(state, best)
+
+
+class Closing(_Turn):
+    """After the search has ended: what is left of the usual effort, or with `--prove` all that it takes."""
+
+    def applies(self) -> bool:
+        return self.options.method == "auto" or self.options.prove == "on"
+
+    def run(self, state: State) -> None:
+        prover = Prover(self.options, self.evaluator)
+        try:
+            for found in prover.turn(
+                state, math.inf if self.options.prove == "on" else self._work(prover, state)
+            ):
+                if (found.cost < state.archive.best - state.archive.tolerance).any():
+                    self.finish_with(state, found)
+                else:
+                    self.show(state)
+        finally:
+            scip.release(state.proof.work)
+
+    def _work(self, prover: Prover, state: State) -> float:
+        if state.proof.closing_at is None:
+            doubted = state.repeats() < 2 or not len(state.archive.ties)
+            work = state.proof.work + tuning.DOUBT_WORK if doubted else prover.usual_work(state)
+            state.proof = replace(state.proof, closing_at=work if prover.is_worth(state, work) else 0.0)
+        return state.proof.closing_at or 0.0
