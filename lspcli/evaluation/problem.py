@@ -48,6 +48,8 @@ class Problem:
     """If there are several objectives. `sense` and the model's cost are those of the first."""
     between: "Callable[[Floats, Floats], Problem] | None" = None
     """Given a fit's predictor and other values for it: the problem with rows at those. It is not pickled."""
+    written: tuple[Model, Callable[[Floats], Floats]] | None = None
+    """Of a reduced problem: the model as it was written, and the way back to its designs."""
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"between": None}

@@ -315,7 +315,7 @@ class Writer:
 
     def require(self, excess: Term, *, equal: bool = False) -> None:
         """That it be at most zero, or zero."""
-        sizes = [abs(weight) for weight in excess.parts.values()] or [abs(excess.constant)]
+        sizes = [abs(weight) for weight in excess.parts.values()] or [1.0]
         # A row is scaled down only as far as leaves its least term clear of the tolerances.
         factor = 1 / min(unit_for(max(sizes), 1.0), unit_for(min(sizes), 0.0, 1.0))
         body = replace(excess, constant=0.0)

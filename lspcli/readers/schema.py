@@ -196,7 +196,7 @@ def _option(rule: Rule) -> Schema:
     if rule.numbers:
         return {"anyOf": [{"enum": list(rule.words)}, {"type": "integer", "minimum": rule.least}]}
     if rule.words:
-        return {"enum": list(rule.words)}
+        return {"enum": [*rule.words, *[True, False] * ("on" in rule.words)]}
     return _FORMULA | {"minimum": rule.least} | ({"maximum": rule.most} if rule.most < math.inf else {})
 
 

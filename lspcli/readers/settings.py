@@ -18,6 +18,7 @@ from lspcli.readers.scope import Scope
 
 EXPECT_KEYS = ("status", "objective", "tolerance", "optima", "x")
 STATUSES = ("converged", "infeasible", "unbounded", "limit", "failed")
+_SWITCHED = {"true": "on", "yes": "on", "false": "off", "no": "off"}
 _COMMAND_LINE_ONLY = ("allow_code", "scheduler", "workers", "output", "format", "save", "resume", "report")
 
 
@@ -35,7 +36,7 @@ def read_solver(scope: Scope, entry: Entry) -> dict[str, Any]:
 
 def _accept(scope: Scope, entry: Entry, name: str, rule: Rule) -> Any:
     if rule.words and not (rule.numbers and (entry.text or "").strip().isdecimal()):
-        return entry.choice(f"'{name}'", rule.words)
+        return entry.choice(f"'{name}'", rule.words, _SWITCHED if "on" in rule.words else None)
     text = entry.word(f"'{name}'", "1")
     # A long seed would lose digits as a float.
     value = int(text) if text.isdecimal() and len(text) < 40 else scope.number(entry, f"'{name}'")

@@ -20,7 +20,9 @@ def searched(problem: Problem, options: Options) -> tuple[Problem, Callable[[Flo
         np.nan,
         np.clip(np.nan_to_num(problem.starts), space.least, space.most),
     )
-    return replace(problem, space=space, model=model, starts=starts), restore
+    return replace(
+        problem, space=space, model=model, starts=starts, written=(problem.model, restore)
+    ), restore
 
 
 def _presolved(model: Model, method: str, eliminate: bool) -> tuple[Model, Callable[[Floats], Floats]]:

@@ -2,7 +2,7 @@
 
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -39,6 +39,16 @@ ITERATION_COLUMNS: list[tuple[str, int, Callable[[Iteration], str], int]] = [
 ]
 
 
+def bound_text(rows: Sequence[Iteration]) -> str:
+    """The latest bound and its gap, if both are known."""
+    if not rows or (best := rows[-1].best) is None or (bound := rows[-1].bound) is None:
+        return ""
+    gap = abs(best - bound) / max(abs(best), abs(bound), 1e-300)
+    # Beside zero, the least difference is a gap of 100%.
+    size = f"{number(100 * gap, 2)}%" if best and bound else number(abs(best - bound), 2)
+    return f"Bound {number(bound, 8)}, gap {size}. "
+
+
 @contextmanager
 def live_iterations(name: str) -> Iterator[Callable[[Iteration, Snapshot], None]]:
     """A table of the latest iterations. It is drawn on a timer, so that a quick iteration stays quick."""
@@ -51,7 +61,8 @@ def live_iterations(name: str) -> Iterator[Callable[[Iteration, Snapshot], None]
         columns = [figures(header, right=True, width=width) for header, width, _, _ in shown]
         rows = table(columns, ([cell(row) for _, _, cell, _ in shown] for row in latest.copy()))
         if searching:
-            return Group(rows, aside(f"Searching {name}. Ctrl-C stops, and reports the best so far."))
+            bound = [text(line)] if (line := bound_text(latest.copy())) else []
+            return Group(rows, *bound, aside(f"Searching {name}. Ctrl-C stops, and reports the best so far."))
         return Group(rows, "") if latest else Group()
 
     with Live(

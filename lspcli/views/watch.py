@@ -14,7 +14,7 @@ from lspcli.evaluation import Problem
 from lspcli.model.errors import ProblemError, suggest
 from lspcli.model.result import Iteration, Snapshot
 from lspcli.model.variables import Space
-from lspcli.views.live import ITERATION_COLUMNS
+from lspcli.views.live import ITERATION_COLUMNS, bound_text
 from lspcli.views.terminal import aside, console_for, figures, table
 from lspcli.views.watch_plots import evaluations_chart, level_chart, set_chart
 from lspcli.views.watch_ranking import pair_scores, telling_columns, telling_pairs
@@ -97,7 +97,7 @@ class _Screen:
         if self.searching:
             boxed = snapshot is not None and snapshot.cuboid is not None
             key = "O: the best. Dashes: the cuboid. " if boxed else "O is the best of the set. "
-            hint = aside(f"{key * plotted}Ctrl-C stops, and reports the best so far.")
+            hint = aside(f"{bound_text(history)}{key * plotted}Ctrl-C stops, and reports the best so far.")
             hint.truncate(width, overflow="crop")
             yield hint
         elif history:

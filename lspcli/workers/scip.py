@@ -32,6 +32,8 @@ class Task(NamedTuple):
     text: str
     settings: Mapping[str, float]
     light: bool = False
+    lead: float = 0.0
+    """The share by which a solution must beat a known one to be worth looking for."""
 
 
 class Step(NamedTuple):
@@ -55,6 +57,8 @@ class Progress(NamedTuple):
     bound: float
     solutions: list[list[float]]
     improved: bool
+    refused: bool
+    """Whether it found the first solution that it was given infeasible."""
     work: float
     counts: Any = None
 
@@ -97,7 +101,7 @@ class _Search:
     def __init__(self, task: Task) -> None:
         import pyscipopt
 
-        self.task, self._before = task, math.inf
+        self.task, self._before, self._refused = task, math.inf, False
         self.steps: list[Step] = []
         model = self._model = pyscipopt.Model()
         model.hideOutput()
@@ -137,8 +141,10 @@ class _Search:
             elif model.checkSol(solution, printreason=False, original=True):
                 model.addSol(solution)
             else:
-                self.counts[6] = -(10**7)
+                self._refused = True
         self._before = self._least()
+        if self.task.lead and step.solution and self._before < math.inf and not self._refused:
+            model.setObjlimit(min(model.getObjlimit(), self._before - self.task.lead * abs(self._before)))
         model.setParam("limits/time", min(model.getSolvingTime() + max(seconds, 0.0), 1e20))
         model.optimizeNogil()
         status = str(model.getStatus())
@@ -152,7 +158,9 @@ class _Search:
 
     def progress(self, status: str) -> Progress:
         model = self._model
-        bound = math.inf if model.getStatus() == "infeasible" else model.getDualbound()
+        bound = min(
+            model.getObjlimit(), math.inf if model.getStatus() == "infeasible" else model.getDualbound()
+        )
         solutions = [
             [each[variable] for variable in self._variables] for each in model.getSols()[:_SOLUTIONS]
         ]
@@ -161,6 +169,7 @@ class _Search:
             bound if abs(bound) < 1e19 else bound * math.inf,
             solutions,
             self._least() < self._before,
+            self._refused,
             self._work,
             (*self.counts, len(self.task.text), __import__("time").process_time() - self.t0),
         )

@@ -21,7 +21,7 @@ from lspcli.solvers.state import Level, State
 class Auto:
     def __init__(self, problem: Problem, options: Options, evaluator: Evaluator) -> None:
         self._problem, self._options, self._evaluator = problem, options, evaluator
-        self._prover = Prover(options, evaluator)
+        self._prover = Prover(problem, options, evaluator)
         self._space, self.tolerance = problem.space, walk_tolerance(evaluator)
         size = self._size = max(1, int(problem.space.free.sum()))
         self._effort = min(1.0, evaluator.planned / (tuning.FULL_BUDGET * (size + 1)))

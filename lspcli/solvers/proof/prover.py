@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lspcli.evaluation import Problem
 from lspcli.graph import Statement, Unstatable, everything, implied, scip_statement
 from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
@@ -19,13 +20,15 @@ from lspcli.solvers.proof.asking import ask
 from lspcli.solvers.proof.conflict import is_infeasible
 from lspcli.solvers.proof.memory import Stride
 from lspcli.solvers.state import State
-from lspcli.verify import Bound, beats_bound, closes_gap
+from lspcli.verify import Bound, Judge, beats_bound, closes_gap
 from lspcli.workers import Lost, scip
 
 # At SCIP's usual 1e-6, what it gains by breaking rows would be as large as the gap that is to be closed.
 _FEASIBLE = 1e-8
 # SCIP cannot tell objective values apart that are this close, which matters only beside a small one.
 _BLUR = 1e-8
+# SCIP is asked to close this share of the gap that is allowed, which leaves room for rounding.
+_OF_GAP = 0.9
 # The cost is scaled by its value, but by no less than this share of its size.
 _LEAST_COST = 1e-3
 
@@ -33,8 +36,11 @@ _LEAST_COST = 1e-3
 class Prover:
     """All that it knows between turns is in the state, so that a resumed run takes the same ones."""
 
-    def __init__(self, options: Options, evaluator: Evaluator) -> None:
-        self._options, self._evaluator, self._stated = options, evaluator, evaluator.model.formulation
+    def __init__(self, problem: Problem, options: Options, evaluator: Evaluator) -> None:
+        # SCIP relaxes the model as written more tightly than one whose definitions are substituted.
+        model, self._restore = problem.written or (problem.model, np.asarray)
+        self._options, self._evaluator, self._stated = options, evaluator, model.formulation
+        self._judge = Judge(model, options.feasibility)
         self._statements: dict[tuple[bytes, bytes], Statement] = {}
 
     def best(self, state: State) -> Points:
@@ -143,7 +149,9 @@ class Prover:
             )
             for each in strides
         ]
-        task = scip.Task(statement.text, self._settings(), memory.light)
+        # Around a continuous optimum, ruling out the last trace of a gain takes most of the nodes.
+        lead = _OF_GAP * self._options.gap * bool(self._stated.space.continuous.any())
+        task = scip.Task(statement.text, self._settings(), memory.light, lead)
         progress = ask(task, steps, self._evaluator.meter)
 
         found = self._refined(statement.designs(progress.solutions if progress.improved else []))
@@ -154,14 +162,14 @@ class Prover:
             attempt_work=progress.work,
             work=memory.work + progress.work - done,
             known=min(cost, memory.known),
-            doubt=statement.doubt,
+            doubt=statement.doubt or "SCIP takes the best design for infeasible" * progress.refused,
         )
         if progress.status not in ("paused", "finished", "late"):
             ran_out = progress.status == "memlimit"
             _note(
                 state, obstacle="SCIP ran out of memory" if ran_out else "SCIP found no bound", failed=ran_out
             )
-        elif not statement.doubt:
+        elif not state.proof.doubt:
             self._take_bound(state, progress.bound, statement.factor)
         if progress.status == "late" and not self.is_closed(state):
             raise Limit("max_time")
@@ -172,10 +180,8 @@ class Prover:
         if bound <= (state.bound.cost if state.bound else -math.inf):
             return
         if bound == math.inf and not len(self.best(state)):
-            closest = (state.record.best.x if len(state.record.best) else self._stated.space.survey(1))[0]
-            if not is_infeasible(
-                self._evaluator.judge, closest, self._evaluator.meter, state.proof.attempt_work
-            ):
+            closest = self._restore(np.vstack([state.record.best.x, self._evaluator.space.survey(1)]))[0]
+            if not is_infeasible(self._judge, closest, self._evaluator.meter, state.proof.attempt_work):
                 return
         if not (state.bound and state.bound.by == "scip"):
             _note(state, earlier=state.bound)
@@ -186,23 +192,20 @@ class Prover:
         evaluator = self._evaluator
         if not len(x):
             return Points.none(evaluator.space.size)
+        x = np.clip(x, evaluator.space.least, evaluator.space.most)
         found = evaluator(x)
         if 0 < evaluator.space.continuous.sum() <= tuning.MOST_REFINED:
             found = refine(evaluator, x[:1], usual_effort(evaluator, 1e-2)).points + found
         return found.feasible(evaluator.feasibility)
-
-    def _cost_size(self, centre: Floats) -> tuple[float, float]:
-        """The cost, and its size."""
-        cost = float(self._evaluator.model(centre[None]).cost[0])
-        return cost, self._evaluator.judge.cost_size(centre)
 
     def _statement(self, centre: Floats | None, design: Floats | None) -> Statement:
         """Of the designs that are about as good as `centre` or better."""
         key = (b"" if centre is None else centre.tobytes(), b"" if design is None else design.tobytes())
         if key not in self._statements:
             wanted, level = everything(self._stated), math.inf
+            centre, design = (None if x is None else self._restore(x[None])[0] for x in (centre, design))
             if centre is not None:
-                cost, size = self._cost_size(centre)
+                cost, size = float(self._judge(centre[None]).cost[0]), self._judge.cost_size(centre)
                 level = cost + _LEAST_COST * max(size, abs(cost))
                 wanted = wanted._replace(cost_size=max(abs(cost), _LEAST_COST * size))
             if (found := implied(self._stated, level)) and not found.empty:
@@ -213,7 +216,7 @@ class Prover:
     def _settings(self) -> dict[str, float]:
         return {
             "numerics/feastol": _FEASIBLE,
-            "limits/gap": self._options.gap / 2,
+            "limits/gap": _OF_GAP * self._options.gap,
             "limits/absgap": _BLUR,
             "randomization/randomseedshift": self._options.seed % 2**30,
             # Multiplied out, the square of a long sum takes gigabytes, hides its convexity and loses digits.

@@ -47,7 +47,7 @@ class Opening(_Turn):
         return bool(self.problem.space.free.sum() > SMALL and len(self.problem.model.equality))
 
     def run(self, state: State) -> None:
-        prover = Prover(self.options, self.evaluator)
+        prover = Prover(self.problem, self.options, self.evaluator)
         work = tuning.OPENING_WORK[not self.problem.space.discrete.any()]
         if state.proof.work or prover.is_worth(state, work):
             for _ in prover.turn(state, work):
@@ -63,7 +63,7 @@ class Closing(_Turn):
         return self.options.method == "auto" or self.options.prove == "on"
 
     def run(self, state: State) -> None:
-        prover = Prover(self.options, self.evaluator)
+        prover = Prover(self.problem, self.options, self.evaluator)
         try:
             for found in prover.turn(
                 state, math.inf if self.options.prove == "on" else self._work(prover, state)

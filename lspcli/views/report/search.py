@@ -32,7 +32,7 @@ def report_html(problem: Problem, result: Result, feasibility: float) -> str:
         "sense": problem.sense,
         "history": {
             key: [getattr(result.history[row], key) for row in rows]
-            for key in ("iteration", "round", "level", "best", "evaluations")
+            for key in ("iteration", "round", "level", "best", "bound", "evaluations")
         },
         "fits": curves(problem, result, feasibility),
         "series": values.series(parts),

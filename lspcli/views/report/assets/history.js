@@ -1,8 +1,8 @@
-// Level and evaluations against iteration.
+// Level, evaluations and the gap against iteration.
 
-/** Resolves to a function that marks an iteration in both plots, or none. */
+/** Resolves to a function that marks an iteration in every plot, or none. */
 async function drawHistory(parent) {
-  const { iteration, round, level, best, evaluations } = data.history;
+  const { iteration, round, level, best, bound, evaluations } = data.history;
   const across = { title: "iteration", step: 1 };
   const log = needsLog(level);
   // A log axis has no place for a best value of zero, and one near zero would squeeze the levels.
@@ -26,11 +26,23 @@ async function drawHistory(parent) {
   trace(levels, level, round.map((each, row) => row && each !== round[row - 1]), "level");
   trace(effort, evaluations, [], "evaluations");
 
-  const markers = [levels, effort].map(({ plot }) => {
+  const charts = [levels, effort];
+  const gaps = bound.map((value, row) =>
+    value === null || best[row] === null ? NaN : Math.abs(best[row] - value) / Math.max(Math.abs(best[row]), Math.abs(value)),
+  );
+  // Only a bound that moved has a history. A closed gap is drawn at the least that can be asked for.
+  if (new Set(bound.filter((value) => value !== null)).size > 2 && gaps.some(Number.isFinite)) {
+    const shown = gaps.map((gap) => Math.max(gap, 1e-9));
+    const closing = chart(parent, across, iteration, { title: "gap to the bound (log scale)", log: true }, shown.filter(Number.isFinite));
+    trace(closing, shown, [], "gap");
+    charts.push(closing);
+  }
+
+  const markers = charts.map(({ plot }) => {
     const marker = upright(null);
     plot.add_layout(marker);
     return marker;
   });
-  await mount(parent, [levels, effort]);
+  await mount(parent, charts);
   return (shown) => markers.forEach((marker) => (marker.location = shown ?? iteration.at(-1)));
 }
