@@ -74,7 +74,9 @@ class Problem:
 
     def restated(self, formulation: Formulation) -> "Problem":
         """With other mathematics in the same columns. Its `rows` no longer describe those of its model."""
-        return replace(self, space=formulation.space, model=Model(formulation, self.model.probed))
+        return replace(
+            self, space=formulation.space, model=Model(formulation, self.model.probed), written=None
+        )
 
     def need_one_objective(self, what: str) -> None:
         if self.goals:

@@ -22,10 +22,9 @@ from lspcli.solvers.methods import run_solvers
 from lspcli.solvers.optima.archive import admit
 from lspcli.solvers.optima.local_optima import note_others
 from lspcli.solvers.points import Points, distances, first_rows, row_keys, unseen
+from lspcli.solvers.proof.conflict import find_conflict
 from lspcli.solvers.solver import SMALL
 from lspcli.solvers.state import Level, State
-from lspcli.solvers.proof.conflict import find_conflict
-from lspcli.solvers.state import State
 
 __all__ = [
     "FRONT_SIZE",

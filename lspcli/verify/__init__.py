@@ -1,23 +1,13 @@
 """The only judge of feasibility, status and assurance. It works on the model as written."""
 
 from lspcli.verify.claims import (
-    GAP,
-    Bound,
-    Claim,
-    Grounds,
-    claim,
-    closes_gap,
-    gap_to,
-    interval_bound,
-    stopped_status,
-)
-from lspcli.verify.feasibility import Judge
     Bound,
     Claim,
     Grounds,
     beats_bound,
     claim,
     closes_gap,
+    gap_to,
     interval_bound,
     stopped_status,
 )

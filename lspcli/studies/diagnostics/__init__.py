@@ -1,9 +1,8 @@
 """Read a search for the user: what was seen, and what to try."""
 
 from lspcli.model.result import Diagnostic
-from lspcli.studies.diagnostics import claims, endings, faults, ground, optima, variables
-from lspcli.studies.diagnostics.faults import failure_notes
 from lspcli.studies.diagnostics import claims, endings, faults, ground, optima, proofs, variables
+from lspcli.studies.diagnostics.faults import failure_notes
 from lspcli.studies.diagnostics.findings import Findings
 
 __all__ = ["Findings", "diagnose", "failure_notes"]
