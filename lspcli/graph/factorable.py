@@ -82,6 +82,14 @@ class Factorable:
         """Which outputs are linear in the inputs, or constant."""
         return self.outputs.row_sums(self.outputs.columns > self.inputs) == 0
 
+    @cached_property
+    def has_cancelled(self) -> bool:
+        """Whether an atom has dropped out, as from `0 * log(x)`, though it can leave an output undefined."""
+        used = np.arange(self.atoms) <= self.inputs
+        for matrix in (self.outputs, *(layer.arguments for layer in self.layers)):
+            used[matrix.columns] = True
+        return not used.all()
+
 
 def factorise(
     graph: Graph, inputs: Sequence[Node], outputs: Sequence[Node], most: int = MOST_ENTRIES

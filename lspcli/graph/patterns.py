@@ -12,6 +12,8 @@ from lspcli.model.arrays import Floats, Mask
 
 # With a unit diagonal, an eigenvalue this close to zero is rounding.
 _ROUNDING = 1e-13
+# Unless a term that may bend downwards is under this share of the diagonal, and could hide in that rounding.
+_FAINT = 1e-6
 _MOST_PRODUCTS, _MOST_DENSE = 5_000_000, 300
 _LOGARITHMS = ("log", "log10", "log2")
 
@@ -152,9 +154,13 @@ def is_semidefinite(atoms: Atoms, row: Sparse) -> bool:
         return False
     root = np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
     unit: Floats = lower.values / (root[lower.rows] * root[lower.columns])
+    square = (atoms.op[row.columns[own]] == "square") & (row.values[own] > 0)
+    doubtful = (~square[left.rows][at] & (values != 0))[varying]
+    faint = np.abs(values[varying]) < _FAINT * root[i] * root[j]
+    shift = -_ROUNDING if (doubtful & faint).any() else _ROUNDING
     if size > _MOST_DENSE:
         system = Kkt(size, 0, (lower.rows, lower.columns), (i[:0], i[:0]), inertia=True)
-        return system.factorise(unit, unit[:0], np.full(size, _ROUNDING), unit[:0]) is not None
+        return system.factorise(unit, unit[:0], np.full(size, shift), unit[:0]) is not None
     matrix = np.zeros((size, size))
     matrix[lower.rows, lower.columns] = unit
-    return bool(np.linalg.eigvalsh(matrix).min(initial=0.0) >= -_ROUNDING)
+    return bool(np.linalg.eigvalsh(matrix).min(initial=1.0) >= -shift)

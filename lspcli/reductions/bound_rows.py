@@ -11,7 +11,7 @@ from lspcli.reductions.rewriting import comparisons
 
 def absorb_bound_rows(formulation: Formulation) -> Reduced | None:
     form, space = formulation.factorable, formulation.space
-    if form is None:
+    if form is None or form.has_cancelled:
         return None
     matrix = form.outputs[1:]
     varying = matrix.columns > 0

@@ -15,7 +15,7 @@ from lspcli.reductions.rewriting import comparisons
 
 def drop_repeated_rows(formulation: Formulation) -> Reduced | None:
     form, equality = formulation.factorable, formulation.equality
-    if form is None or len(equality) < 2:
+    if form is None or form.has_cancelled or len(equality) < 2:
         return None
     matrix = form.outputs[1:]
     constants = matrix.row_sums(np.where(matrix.columns == 0, matrix.values, 0.0))

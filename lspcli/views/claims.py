@@ -44,6 +44,8 @@ def headline(result: Result, feasibility: float) -> str:
     if result.status == "infeasible":
         if result.assurance == "proved":
             return "Infeasible, proved: no design is feasible."
+        if _was_limited(result):
+            return "Stopped by a limit: no feasible design was found."
         return f"Infeasible{', not proved' if result.assurance else ''}: no feasible design was found."
     if result.status == "unbounded":
         if result.senses:
@@ -58,6 +60,11 @@ def headline(result: Result, feasibility: float) -> str:
         return f"{ending}no feasible design was found."
     sure = _SO_FAR.get(result.assurance or "", "")
     return f"{ending}the best objective so far is {number(result.best.objective)}{sure}"
+
+
+def _was_limited(result: Result) -> bool:
+    """A search that a limit stops before its first feasible design has the status `infeasible`."""
+    return result.assurance == "unconfirmed" and any(each.code == "limit" for each in result.diagnostics)
 
 
 def _converged(result: Result) -> str:
@@ -135,7 +142,7 @@ def _divergence(result: Result) -> str:
 
 
 def _absence(result: Result) -> str:
-    if result.status != "infeasible":
+    if result.status != "infeasible" or _was_limited(result):
         return "The search was cut short, so a feasible design may well exist."
     if result.assurance == "proved":
         return f"It is proved{_by(result.proof)} that no design within the bounds meets every constraint."

@@ -8,12 +8,15 @@ from lspcli.reductions import lifted
 from lspcli.solvers.exact.duality import dual_bound
 from lspcli.solvers.optima.archive import admit
 from lspcli.solvers.sparse.descent import Descent, InteriorPoint
-from lspcli.solvers.sparse.scaled import Scaled, gradient_terms
+from lspcli.solvers.sparse.scaled import Scaled, gradient_terms, lagrangian_gradient
 from lspcli.solvers.state import State
 from lspcli.verify import Bound
 
 # A small model that takes more iterations than this is better left to the general search.
 _SMALL_ITERATIONS, _LARGE_ITERATIONS = 80, 600
+# A slope that rounding the design by this share would cancel is followed only for so many of a variable's
+# scale. It cannot be ignored: at the tip of a cone, or in a narrow valley, that is true of any slope.
+_ROUNDING, _REACH = 1e-13, 10.0
 
 
 class Convex(InteriorPoint):
@@ -62,6 +65,9 @@ def _tangent_bound(model: Scaled, box: Interval, u: Floats, multipliers: Floats)
     multipliers = np.where(model.equality, multipliers, np.maximum(multipliers, 0.0))
     slopes, everything = model.slopes(u), np.arange(model.size)
     cost = Sparse(0 * everything, everything, slopes.gradient, (1, model.size))
-    blur = gradient_terms(slopes, model.hessian(slopes, multipliers), u, multipliers)
+    terms = gradient_terms(slopes, model.hessian(slopes, multipliers), u, multipliers)
+    level = np.abs(lagrangian_gradient(slopes, multipliers)) <= _ROUNDING * terms
+    reach = np.where(level, _REACH * (1 + np.abs(u)), np.inf)
     jacobian, weights = Sparse.stacked([cost, slopes.jacobian]), np.append(1.0, multipliers)
-    return dual_bound(box, u, model.outputs(u), jacobian, weights, blur) / float(model.factors[0])
+    box = box.meet(Interval(u - reach, u + reach))
+    return dual_bound(box, u, model.outputs(u), jacobian, weights) / float(model.factors[0])

@@ -19,7 +19,7 @@ def dual_bound(
     """
     terms = jacobian.values * weights[jacobian.rows]
     slope = jacobian.column_sums(terms)
-    sloping = np.abs(slope) > _ROUNDING * (jacobian.column_sums(np.abs(terms)) + blur)
+    sloping = ~(np.abs(slope) <= _ROUNDING * (jacobian.column_sums(np.abs(terms)) + blur))
     reach = np.where(slope > 0, box.low, box.high) - at
     with np.errstate(all="ignore"):
         bound = float(weights @ outputs + slope[sloping] @ reach[sloping])

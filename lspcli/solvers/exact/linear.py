@@ -66,7 +66,7 @@ class Linear(Solver):
         if status == "unbounded" and self._ends_unbounded(state):
             return
         if status in ("infeasible", "unbounded"):
-            self._refute(state)
+            self._refute(state, refuted=status == "infeasible")
             return
         if not branching:
             least = program.bound(highs.multipliers) if status == "optimal" else -math.inf
@@ -96,10 +96,10 @@ class Linear(Solver):
             return found
         return self.passed(repair(self.evaluator, x, self.evaluator.strict, 2).x)
 
-    def _refute(self, state: State) -> None:
+    def _refute(self, state: State, *, refuted: bool) -> None:
         highs = Highs(self.evaluator.meter)
         highs.limit(_LEAST_NODES, brief=True)
-        point, proved = closest(self._program, highs, self.evaluator.feasibility)
+        point, proved = closest(self._program, highs, self.evaluator.feasibility, refuted=refuted)
         if proved:
             state.bound = Bound(math.inf, "highs")
         if point is not None:

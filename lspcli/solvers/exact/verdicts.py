@@ -10,10 +10,11 @@ from lspcli.solvers.exact.program import Highs, Program
 _ROUNDING, _DESCENT = 1e-13, 1e-9
 
 
-def closest(program: Program, highs: Highs, tolerance: float) -> tuple[Floats | None, bool]:
+def closest(program: Program, highs: Highs, tolerance: float, *, refuted: bool) -> tuple[Floats | None, bool]:
     """The point that breaks the rows least, and whether no point is feasible even within `tolerance`.
 
-    `highs` is empty, and is given the program with a variable for each breach.
+    `highs` is empty, and is given the program with a variable for each breach. `refuted` tells whether
+    HiGHS has already found the program infeasible.
     """
     matrix, (rows, size), equality = program.matrix, program.matrix.shape, program.equality
     owners = np.append(np.arange(rows), np.flatnonzero(equality))
@@ -39,9 +40,10 @@ def closest(program: Program, highs: Highs, tolerance: float) -> tuple[Floats | 
         return None, False
     sizes = matrix.row_sums(np.abs(matrix.values * point[matrix.columns])) + np.abs(program.limit)
     if program.whole.any():
-        # HiGHS has said that the program is infeasible, and this shows that it is not by a hair.
+        # Branching may have been cut short, and then the breach at this point is not the least.
         broken = np.bincount(owners, point[size:], rows)
-        return point[:size], program.trusted and bool((broken > 8 * tolerance * sizes).any())
+        shown = refuted or highs.bound >= broken.sum() / 2
+        return point[:size], program.trusted and shown and bool((broken > 8 * tolerance * sizes).any())
     multipliers = highs.multipliers
     excused = 8 * max(tolerance, _ROUNDING) * np.abs(multipliers) @ sizes
     return point[:size], bool(program.bound(multipliers, 0.0) > excused)
