@@ -50,9 +50,9 @@ def study(
     check_confidence(problem, options)
     start = start or beginning(problem, options)
     if problem.goals:
-        from lspcli.studies.trade_off import trade_off
+        from lspcli.studies.trade_off import TradeOff
 
-        return trade_off(problem, options, start, observe, pool, keep)
+        return TradeOff(problem, options, start, observe, pool, keep).run()
     try:
         ending = search(problem, _for_search(options, start), start, observe, pool=pool, keep=keep)
         if ending.stopped in ("interrupted", "failed"):

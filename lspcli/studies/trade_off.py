@@ -37,26 +37,7 @@ _MOST_ROUGH = 0.05
 _VAST = 1e7
 
 
-def trade_off(
-    problem: Problem,
-    options: Options,
-    start: Checkpoint,
-    observe: Observer | None,
-    pool: Pool | None,
-    keep: Callable[[Checkpoint], None] | None,
-) -> Ending:
-    if options.within is not None:
-        problem.need_one_objective("--within")
-    if options.method == "classic":
-        problem.need_one_objective("--method classic")
-    try:
-        with steady_arithmetic():
-            return _TradeOff(problem, options, start, observe, pool, keep).run()
-    finally:
-        problem.model.attach(None)
-
-
-class _TradeOff:
+class TradeOff:
     def __init__(
         self,
         problem: Problem,
@@ -66,14 +47,28 @@ class _TradeOff:
         pool: Pool | None,
         keep: Callable[[Checkpoint], None] | None,
     ) -> None:
-        self._problem, self._options, self._pool = problem, options, pool
+        if options.within is not None:
+            problem.need_one_objective("--within")
+        if options.method == "classic":
+            problem.need_one_objective("--method classic")
+        self._problem, self._options, self._pool, self._start = problem, options, pool, start
         self._observe, self._keep, self._began = observe, keep, time.perf_counter()
         problem.model.attach(None)
         self._failed_probes, self._failures = Counter(dict(problem.model.failures())), Counter[str]()
-        self._ends = [
-            search(self._alone(0), self._for_end(start.state.tally), start, observe, pool=pool, keep=keep)
-        ]
-        self._state = self._ends[0].state.copy()
+        self._ends: list[Ending] = []
+        self._state = start.state
+
+    def run(self) -> Ending:
+        try:
+            with steady_arithmetic():
+                options = self._for_end(self._state.tally)
+                first = search(
+                    self._alone(0), options, self._start, self._observe, pool=self._pool, keep=self._keep
+                )
+                self._ends, self._state = [first], first.state.copy()
+                return self._beyond_first_end()
+        finally:
+            self._problem.model.attach(None)
 
     def _count_failures(self) -> None:
         """Each search counts afresh, from those at loading."""
@@ -84,12 +79,12 @@ class _TradeOff:
         problem = self._problem
         model, costs = problem.model, costs_of(problem)
         others = costs[:at] + costs[at + 1 :]
-        formulas = [node for node in others if node not in model.black_box]
-        whole = np.isfinite(model.compile(formulas)(model.survey)).all(axis=0) if formulas else []
-        sound = [node for node, defined in zip(formulas, whole, strict=True) if defined]
-        cost = defined_with(
-            model.formulation.graph, costs[at], [node for node in others if node not in sound]
-        )
+        doubtful = [
+            node
+            for node in others
+            if node in model.black_box or not np.isfinite(model.compile([node])(model.survey)).all()
+        ]
+        cost = defined_with(model.formulation.graph, costs[at], doubtful)
         return replace(problem.restated(replace(model.formulation, cost=cost)), sense=problem.goals[at].sense)
 
     def _for_end(self, tally: Tally) -> Options:
@@ -103,7 +98,7 @@ class _TradeOff:
             max_time=seconds and seconds * share,
         )
 
-    def run(self) -> Ending:
+    def _beyond_first_end(self) -> Ending:
         problem, options, ends, state = self._problem, self._options, self._ends, self._state
         front, traced, stopped = fresh_front(problem, options, state.tally), Traced(), ""
         try:

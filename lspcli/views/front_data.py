@@ -15,16 +15,21 @@ def objective_values(result: Result) -> Floats:
 
 
 def landmarks(result: Result) -> dict[int, str]:
-    """The titles of the ends and the knee, by their positions in the front."""
+    """The titles of the ends and the knee, or else the middle, by their positions in the front."""
     if len(result.front or []) == 1:
         return {0: "Design"}
+    senses = result.senses or {}
     titles: dict[int, str] = {}
-    for (name, sense), values in zip((result.senses or {}).items(), objective_values(result).T, strict=True):
+    for (name, sense), values in zip(senses.items(), objective_values(result).T, strict=True):
         at, word = (values.argmin(), "least") if sense == "minimize" else (values.argmax(), "most")
         titles[int(at)] = f"{titles[at]}, {word} {name}" if at in titles else f"{word.capitalize()} {name}"
     if result.knee is not None:
         titles[result.knee] = "Knee"
-    return dict(sorted(titles.items())) if len(result.senses or {}) == 2 else titles
+    else:
+        costs = objective_values(result) * [1 if sense == "minimize" else -1 for sense in senses.values()]
+        shares = (costs - costs.min(axis=0)) / np.maximum(np.ptp(costs, axis=0), 1e-300)
+        titles.setdefault(int(shares.max(axis=1).argmin()), "Middle")
+    return dict(sorted(titles.items())) if len(senses) == 2 else titles
 
 
 def objective_columns(space: Space, result: Result) -> list[str]:

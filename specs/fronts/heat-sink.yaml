@@ -20,3 +20,5 @@ constraints:
   cleaning: gap >= 3
   slenderness: height <= 40 * thickness
   too_hot: power / (film * area) <= 90
+expect:
+  objective: 76.992018

@@ -60,6 +60,7 @@ class Program:
         guess = np.where(self.whole, 1.0, np.append(lifted.scale, np.ones(count - size)))
         rows, self._scale = _equilibrated(terms[1:], constants[1:], guess, self.whole)
         self.matrix, self.limit = terms[1:].scaled(rows, self._scale), -constants[1:] * rows
+        self.row_scale = rows
         self.box = Interval(*((end - self._origin) / self._scale for end in (box.low, box.high)))
         cost = terms[:1].dense()[0] * self._scale
         sizes = np.abs(cost[cost != 0]) if cost.any() else np.ones(1)

@@ -45,7 +45,7 @@ class Front:
 
     def __init__(self, evaluator: Evaluator, costs: Sequence[Node], keep: int) -> None:
         self.evaluator, self.space, self.keep = evaluator, evaluator.space, keep
-        self._nodes, self.costs_at = tuple(costs), evaluator.model.compile(costs)
+        self.costs, self.costs_at = tuple(costs), evaluator.model.compile(costs)
         self.designs = self.rough = Designs.of(np.empty((0, self.space.size)), np.empty((0, len(costs))))
         self.unfinished = self.designs.x
         """Designs that were being refined when the search was stopped."""
@@ -121,7 +121,7 @@ class Front:
         if not self.smooth:
             return self.evaluate(x)
         evaluator, size = self.evaluator, self.space.size
-        form = evaluator.model.derived(levels_form, self._nodes)
+        form = evaluator.model.derived(levels_form, self.costs)
         frame, found = Frame.continuous(evaluator, form), self.designs[:0]
         iterations = tuning.ITERATIONS + int(self.space.continuous.sum())
         start = 0

@@ -13,6 +13,8 @@ from lspcli.solvers.discrete.enumeration import every_design, is_small
 from lspcli.solvers.front import starts, tuning
 from lspcli.solvers.front.designs import Designs, shortfalls
 from lspcli.solvers.front.front import Front, Starts
+from lspcli.solvers.front.linear import add_linear_designs
+from lspcli.solvers.points import distances
 
 
 class Traced(NamedTuple):
@@ -33,10 +35,12 @@ def trace(front: Front, rng: np.random.Generator, known: Floats, report: Callabl
     search, began = _Search(front, rng), evaluator.tally.work
     sample = defined_sample(evaluator, rng, search.share(tuning.BROOD))
     front.measure_variation(sample.x)
-    front.add(front.designs[:0] if len(front.designs) else front.feasible(sample))
+    if not len(front.designs):
+        front.add(front.feasible(sample))
     if not len(front.designs):
         return Traced()
     front.add(front.refine(starts.ends(front)))
+    add_linear_designs(front, rng)
     quiet, wanted = 0, tuning.QUIET_ROUNDS[bool(front.space.discrete.any())]
     for number in range(tuning.MOST_ROUNDS):
         before = front.designs
@@ -125,10 +129,22 @@ class _Search:
         beaten, reached = -shortfalls(new, old).min(), shortfalls(old, new).min(axis=0).max()
         return bool(beaten > tuning.NOTICEABLE or reached > (spacing if front.smooth else tuning.NOTICEABLE))
 
+    def _close_breaks(self) -> None:
+        """For as long as designs turn up within them."""
+        front = self._front
+        for _ in range(tuning.BREAK_PASSES):
+            before = front.shares(front.designs.costs)
+            found = front.refine(starts.breaks(front))
+            apart = distances(front.shares(found.costs), before).min(axis=1)
+            front.add(found)
+            if apart.max(initial=0.0) < (0.5 / front.keep) ** 2:
+                return
+
     def finish(self) -> None:
         front = self._front
-        for plan in (starts.breaks, starts.even) if front.smooth else ():
-            front.add(front.refine(plan(front)))
+        if front.smooth:
+            self._close_breaks()
+            front.add(front.refine(starts.even(front)))
         for _ in range(tuning.LAST_PASSES[not front.smooth]):
             found = self._surround(front.keep)
             # One that only lies between the others would change the choice, and bring new neighbours.

@@ -19,6 +19,8 @@ FLAT = 1e-9
 BREAK = 1.5
 # A step this long is taken for one before the spacing is known. Levels are set these shares of the way in.
 WIDE_BREAK, INTO_BREAK = 0.1, (1 / 3, 2 / 3)
+# How often at most the breaks are tried.
+BREAK_PASSES = 4
 # A level this far above a cost leaves it free.
 FREE = 10.0
 
@@ -51,3 +53,8 @@ CODE_PIECE, PIECE_ELEMENTS = 32, 500_000
 FROM_AFAR = 0.25
 # With fewer evaluations left than this, a round does less.
 FULL_BUDGET = 20_000
+
+# For a mixed-integer linear model: the work in all, the nodes of each program, and the levels set at once.
+LINEAR_WORK, LINEAR_NODES, LINEAR_PIECE = 6.0, 500, 10
+# A level this far under a design shuts it out, whatever the linear solver's tolerances.
+JUST_PAST = 1e-5

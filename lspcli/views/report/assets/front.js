@@ -21,10 +21,7 @@ const tip = objectives[0].values.map((_, at) =>
 
 function scatter(parent, across, up) {
   const [x, y] = [across.values, up.values];
-  // A value that moves only in its last digits would otherwise be magnified into a trend.
-  const [low, high] = span(y);
-  const steady = !up.step && high - low < 1e-6 * (Math.abs(high) + (up.log ? 0 : (up.high ?? 0) - (up.low ?? 0)));
-  const made = chart(parent, across, x, up, steady ? [high - 0.01 * (Math.abs(high) || 1), high * 1.01 || 0.01] : y);
+  const made = chart(parent, across, x, up, up.steady ? [y[0]] : y);
   const source = new Bokeh.ColumnDataSource({ data: { x, y, tip } });
   addTips(made.plot, made.plot.scatter({ ...FIELDS, source, color: COLOURS.blue, fill_alpha: 0.6, size: 6 }));
   const ring = new Bokeh.ColumnDataSource({ data: { x: [x[picked]], y: [y[picked]] } });
@@ -55,7 +52,7 @@ function valueRow(column, className) {
   const [low, high] = span(column.values);
   const value = column.values[picked];
   const mark = element("i");
-  mark.style.left = `${high > low ? (100 * (value - low)) / (high - low) : 50}%`;
+  mark.style.left = `${high > low && !column.steady ? (100 * (value - low)) / (high - low) : 50}%`;
   return element(
     "tr",
     { className },
