@@ -76,7 +76,7 @@ def with_front(problem: Problem, front: Front, result: Result, others: Floats | 
         result,
         best=best,
         optima=[replace(best, family=1)],
-        acceptance_set=replace(accepted, points=with_objectives(problem, accepted.points), fair=False),
+        acceptance_set=replace(accepted, points=with_objectives(problem, accepted.points)),
         constraints=assess(problem, first, x)[1],
         values=values_at(problem, x, run_code=result.status == "converged"),
         proof=proof,

@@ -138,7 +138,7 @@ def test_a_bad_variable(desk, text, mark, words):
     [
         ("constraint: [x <= 1]", "constraint", "'constraints'"),
         ("Minimise: x", "Minimise", "twice"),
-        ("maximize: 2", "2", "both"),
+        ("fit: 2", "2", "both"),
         ("constants: {a: 1, a: 2}", "a", "twice"),
         ("let: {x: 1}", "x", "already defined under 'variables'"),
         ("let: {a: e, e: 1}", "e", "before it has a value"),

@@ -59,6 +59,9 @@ def even(front: Front) -> Starts:
     levels = even_places(shares, front.keep)
     missed = shortfalls(shares, levels)
     new = missed.min(axis=0) > tuning.SAME
+    if len(shares) > 2:
+        # At an end a cost is often stationary, which leaves the local method no slope to follow.
+        missed[[0, -1]] = np.inf
     return Starts.of(front.designs.x[missed.argmin(axis=0)[new]], front.least + levels[new] * front.scale)
 
 
