@@ -64,8 +64,8 @@ class LocalModel:
         total = (slacks.sum(axis=1) + np.einsum("ij,ij->i", moves, moves))[:, None]
         return np.hstack([slacks / total, moves / np.sqrt(total)])
 
-    def furthest_rim(self) -> tuple[Floats, Mask]:
-        """Where each variable is least, and then where each is greatest; and which of these move it."""
+    def furthest_rim(self) -> Floats:
+        """Where each variable is least and where it is greatest, unless that is at the centre."""
         gains = np.hstack([-self.axes, self.axes]).T
         straight, round_ = gains[:, : self.slacks], gains[:, self.slacks :]
         best, radius = straight.max(axis=1, initial=0.0), np.linalg.norm(round_, axis=1)
@@ -74,7 +74,7 @@ class LocalModel:
         if self.slacks:
             rim[np.arange(len(rim)), straight.argmax(axis=1)] = 1 - along**2
             rim[:, : self.slacks] += _SPARE / self.slacks
-        return rim, best + radius > 1e-9 * np.abs(self.axes).max(initial=0.0)
+        return rim[best + radius > 1e-9 * np.abs(self.axes).max(initial=0.0)]
 
     def designs(self, offsets: Floats) -> Floats:
         """They may lie outside the bounds."""
@@ -171,8 +171,8 @@ class _Limits:
         bound = (self._held[~rows] - len(self._excess)) % size
         moves[:, bound], inverse[np.ix_(rows, bound)] = 0.0, 0.0
         slacks[:, bound] *= self._held[~self._fixed, None] == self._held[~rows]
-        held, axes = self._held[rows], np.vstack([slacks, moves])
-        mend = inverse[rows] / self._lengths[held, None]
+        held, axes = self._held[rows], _without_dust(np.vstack([slacks, moves]))
+        mend = _without_dust(inverse[rows]) / self._lengths[held, None]
         return LocalModel(
             self._space, self._x, self._scale, axes, len(slacks), held, self._jacobian[1 + held], mend
         )
@@ -198,6 +198,11 @@ class _Limits:
         reduced = np.diag(own)
         reduced[first, second] = reduced[second, first] = (paired - own[first] - own[second]) / 2
         return reduced / np.outer(steps, steps)
+
+
+def _without_dust(ways: Floats) -> Floats:
+    """A row such as `x == 0` is met only by exactly zero."""
+    return ways * (np.abs(ways) > 1e-14 * np.abs(ways).max(axis=1, keepdims=True))
 
 
 def _balance(normals: Floats, fixed: Mask, slope: Floats) -> tuple[Ints, Floats]:

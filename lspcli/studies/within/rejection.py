@@ -5,7 +5,6 @@ What is left is even if the larger set holds the true one, which shows in its ou
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,71 +14,67 @@ from lspcli.studies.within.local_model import LocalModel
 
 # How many times the predicted volume the proposals fill, at each try.
 _VOLUMES = (2.0, 8.0, 32.0, 128.0)
+# A batch is sized for this share of the expected yield, so that one is usually enough.
+_KEPT = 0.85
 # The outer shell is this share of that volume, and may hold this share of the sample.
 _SHELL, _MOST_IN_SHELL = 0.3, 0.03
 # The predicted rises, in margins, at which the end of a range is tried. The user's code gets fewer.
-_RISES, _FEW_RISES = (1.6, 1.3, 1.1, 0.999, 0.97, 0.9, 0.8, 0.5, 0.2, 0.02), (0.97, 0.75, 0.3)
-# An end is as predicted if the furthest rise that holds is between these.
-_AS_PREDICTED = (0.75, 1.5)
+_RISES, _FEW_RISES = (1.8, 1.5, 1.25, 1.1, 0.999, 0.97, 0.9, 0.8, 0.5, 0.2, 0.02), (0.97, 0.75, 0.3)
 _MOST_CORRECTIONS = 12
 # The last correction is this share of its offset and of each slack, or with equalities of the extent.
 _NEAR_ENOUGH, _EXACT = 1e-4, 1e-13
 
 
-class Drawn(NamedTuple):
-    """Designs `x` in the level set. `sure` says that they are what was asked for."""
-
-    x: Floats
-    sure: bool
-
-
-def even_sample(level_set: LevelSet, models: Sequence[LocalModel], count: int, most: int) -> Drawn:
-    """Up to `count` designs, from at most `most` proposals."""
-    rng, found = level_set.rng, models[0].centre[None][:0]
+def even_sample(
+    level_set: LevelSet, models: Sequence[LocalModel], count: int, most: int
+) -> tuple[Floats, bool]:
+    """Up to `count` designs from at most `most` proposals, and whether they are even over the whole set."""
+    rng, found, even = level_set.rng, models[0].centre[None][:0], False
     volumes = np.array([each.log_volume() for each in models]) if len(models) > 1 else np.zeros(1)
     shares = np.exp(volumes - volumes.max())
-    kept = 0.85
+    kept = _KEPT / _VOLUMES[0]
     for volume in _VOLUMES:
-        x, depths, tried = found[:0], np.zeros(0), 0
-        while len(x) < 0.9 * count and (size := min(most, int((count - len(x)) * volume / kept) + 8)) > 0:
-            counts = rng.multinomial(size, shares / shares.sum())
-            depth = [rng.random(each) for each in counts]
+        x, outer, tried = found[:0], 0, 0
+        while len(x) < 0.9 * count and len(x) + most * kept >= count / 2 and most > 0:
+            size = min(most, int((count - len(x)) / kept) + 8)
+            depths = [rng.random(each) for each in rng.multinomial(size, shares / shares.sum())]
             offsets = [
                 model.offsets(model.random_rim(rng, len(own)), (volume * own) ** (1 / model.power))
-                for model, own in zip(models, depth, strict=True)
+                for model, own in zip(models, depths, strict=True)
             ]
             new, inside = _placed(level_set, models, offsets, clip=False)
-            x, depths = np.vstack([x, new[inside]]), np.append(depths, np.concatenate(depth)[inside])
-            most, tried = most - size, tried + size
-            kept = min(0.85 * volume * (len(x) + 1) / tried, volume)
-            if not (held := np.sum(depths > 1 - _SHELL) <= _MOST_IN_SHELL * max(len(x), count / 4)):
+            x, most, tried = np.vstack([x, new[inside]]), most - size, tried + size
+            outer += int(np.sum(np.concatenate(depths)[inside] > 1 - _SHELL))
+            kept = _KEPT * (len(x) + 0.5) / tried
+            if outer > _MOST_IN_SHELL * max(len(x), count / 4):
                 break
-        found = x if len(x) > len(found) / 2 else found
-        if tried and held and len(x) >= count / 2:
-            return Drawn(x[rng.permutation(len(x))[:count]], True)
-        if most * kept < 2 * count * volume:
+        else:
+            even = len(x) >= count / 2
+            found = x if even or len(x) > len(found) else found
             break
-    return Drawn(found[rng.permutation(len(found))[:count]], False)
+        found, kept = x, kept * _VOLUMES[0] / _VOLUMES[1]
+    return found[rng.permutation(len(found))[:count]], even
 
 
-def range_ends(level_set: LevelSet, models: Sequence[LocalModel]) -> Drawn:
-    """For each variable, a design near its least value and one near its greatest, around each optimum."""
+def range_ends(level_set: LevelSet, models: Sequence[LocalModel]) -> tuple[Floats, Floats]:
+    """Designs near each variable's least and greatest value around each optimum, and the ranges' widths.
+
+    The widths are predicted ones, and infinite where the set goes further than was tried.
+    """
     space = level_set.evaluator.space
     rises = np.array(_FEW_RISES if level_set.evaluator.opaque else _RISES)
     rims = [model.furthest_rim() for model in models]
     offsets = [
-        model.offsets(np.repeat(rim[moves], len(rises), axis=0), np.tile(rises, moves.sum()))
-        for model, (rim, moves) in zip(models, rims, strict=True)
+        model.offsets(np.repeat(rim, len(rises), axis=0), np.tile(rises, len(rim)))
+        for model, rim in zip(models, rims, strict=True)
     ]
     x, inside = _placed(level_set, models, offsets, clip=True)
     x, inside = x.reshape(-1, len(rises), space.size), inside.reshape(-1, len(rises))
-    first, reached = inside.argmax(axis=1), inside.any(axis=1)
-    x, which = x[np.arange(len(x)), first], np.concatenate([np.flatnonzero(moves) for _, moves in rims])
-    sides, columns = np.divmod(which, space.continuous.sum())
-    columns = np.flatnonzero(space.continuous)[columns]
-    on_bound = x[np.arange(len(x)), columns] == np.array([space.low, space.high])[sides, columns]
-    expected = (_AS_PREDICTED[0] <= rises[first]) & (rises[first] <= _AS_PREDICTED[1])
-    return Drawn(x[reached], bool((reached & (expected | on_bound)).all()))
+    predicted = np.vstack([*(model.centre for model in models), x[:, np.argmax(rises < 1)]])
+    ends = x[np.arange(len(x)), inside.argmax(axis=1)]
+    widths = np.ptp(predicted, axis=0)
+    beyond = np.abs(ends - x[:, 1])[inside[:, 0]].max(axis=0, initial=0.0) > 0.02 * widths
+    return ends[inside.any(axis=1)], np.where(beyond, np.inf, widths)
 
 
 def _placed(

@@ -29,20 +29,20 @@ class Spread(NamedTuple):
     mixed: bool
 
 
-def spread(level_set: LevelSet, components: Components, count: int) -> Spread:
-    """About `count` designs, shared among the pieces by volume."""
+def spread(level_set: LevelSet, components: Components, count: int, work: float = np.inf) -> Spread:
+    """About `count` designs, shared among the pieces by volume. The walks end early after so much `work`."""
     pieces, size = components.pieces(), int(level_set.evaluator.space.continuous.sum())
     least = _LEAST_PER_PIECE if len(pieces) * _LEAST_PER_PIECE <= 5 * count else 2
     steps = level_set.effort((25 + 3 * min(size, 30)) if level_set.curved else (40 + 12 * min(size, 60)), 3)
     counts = np.full(len(pieces), max(least, count // len(pieces)))
     walk = _Walk(level_set, _inside(level_set, components, pieces, counts), counts)
-    walk.run(steps, tuning=True)
+    walk.run(steps, work / 2, tuning=True)
     if len(pieces) > 1:
         volumes = walk.log_volumes()
         shares = np.exp(volumes - volumes.max())
         walk.regroup(np.maximum(np.ceil(count * shares / shares.sum()).astype(np.intp), least // 2))
     before = walk.deviations()
-    walk.run(steps, tuning=False)
+    walk.run(steps, work / 2, tuning=False)
     after = walk.deviations()
     sizes = np.linalg.norm(before, axis=0) * np.linalg.norm(after, axis=0)
     # Where nothing varies the set is single designs, or else the walkers are stuck at an optimum.
@@ -86,9 +86,12 @@ class _Walk:
         )
         self._flat = False
 
-    def run(self, steps: int, *, tuning: bool) -> None:
-        moves = np.zeros(len(self.piece))
+    def run(self, steps: int, work: float, *, tuning: bool) -> None:
+        moves, tally = np.zeros(len(self.piece)), self._level_set.evaluator.tally
+        work += tally.work
         for step in range(1, steps + 1):
+            if tally.work > work:
+                break
             moved = self._step()
             moves += moved
             if not tuning:
