@@ -10,6 +10,7 @@ from lspcli.model.problem import breaches
 from lspcli.reductions import smooth_form
 from lspcli.solvers.discrete.tuning import (
     ALL_VALUES_UP_TO,
+    LONG_STRIDES,
     MIXED_BREADTH,
     MOST_SEEN,
     PURE_BREADTH,
@@ -56,10 +57,11 @@ class Neighbourhood:
 
     def _singles(self, pattern: Floats) -> tuple[Ints, Floats]:
         """The changes of one element: where, and by how much."""
-        strides = np.union1d(np.arange(1, ALL_VALUES_UP_TO), STRIDES)
+        strides = np.union1d(np.arange(1, ALL_VALUES_UP_TO), STRIDES + LONG_STRIDES)
         by = np.concatenate([strides, -strides])
         new = pattern[:, None] + by
         wanted = (self.high - self.low < ALL_VALUES_UP_TO)[:, None] | np.isin(np.abs(by), STRIDES)
+        wanted |= (np.abs(by) > STRIDES[-1]) & (np.abs(by) <= 10 * np.abs(pattern)[:, None])
         where, which = np.nonzero(wanted & (new >= self.low[:, None]) & (new <= self.high[:, None]))
         return where, by[which].astype(np.float64)
 

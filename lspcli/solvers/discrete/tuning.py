@@ -9,6 +9,8 @@ CLIMBS, RESTARTS = (3, 1), (2, 6)
 MIXED_BREADTH, PURE_BREADTH = (30, 15), (1000, 1000)
 # A variable with so few values is tried at each. Others move by these strides, about evenly in magnitude.
 ALL_VALUES_UP_TO, STRIDES = 16, (1, 2, 3, 5, 8, 16, 40, 100, 1000)
+# A large value also moves by these, up to ten times itself, or a climb along an open bound would never end.
+LONG_STRIDES = tuple(10**power for power in range(4, 15))
 # Among several changes at once, the chance of each falls with this power of its size.
 SMALL_CHANGES = 1.5
 # The designs that a climb remembers, as ties and runners-up.

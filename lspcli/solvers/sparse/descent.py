@@ -21,6 +21,8 @@ from lspcli.solvers.state import Archive, State
 # As a share of the cost's terms.
 _ROUNDING = 1e-12
 _TRIED_STARTS = 16
+# Iterates are not on the evaluator's record, so this many evaluations are kept for a descent that is stopped.
+_RESERVE = 4
 
 
 class Descent(NamedTuple):
@@ -65,6 +67,8 @@ class InteriorPoint(Solver):
         model, evaluator = self.model, self.evaluator
         assert model
         barrier = Barrier(model, model.point(x))
+        meter = evaluator.meter
+        meter.reserve = int(min(_RESERVE, meter.remaining / 4))
         try:
             converged = barrier.descend(iterations)
             vertex = settle(barrier)
@@ -73,6 +77,8 @@ class InteriorPoint(Solver):
                 np.array([model.design(each.u) for each in (barrier.now, *barrier.path[::-1])])
             )
             raise
+        finally:
+            meter.reserve = 0
         x = np.array([model.design(u) for u in ([vertex.u] if vertex else []) + [barrier.now.u]])
         found = self.passed(x)
         if not len(found) and barrier.path:
