@@ -174,11 +174,18 @@ def accept(flag: str, text: str, rule: Rule) -> Any:
     return rule.accept(flag, value)
 
 
+def name_and_value(text: str) -> tuple[str, str]:
+    """The two sides of NAME=VALUE. A label in brackets may hold an equals sign, as in cost[age>=65]=2."""
+    opening, sign = text.find("["), text.find("=")
+    at = text.find("=", max(text.find("]"), 0)) if 0 <= opening < sign else sign
+    return (text[:at].strip(), text[at + 1 :].strip()) if at >= 0 else (text.strip(), "")
+
+
 def assignments(flag: str, texts: Sequence[str] | None) -> dict[str, str]:
     """The values of a repeated NAME=VALUE flag, by name."""
     values: dict[str, str] = {}
     for text in texts or ():
-        name, _, value = (part.strip() for part in text.partition("="))
+        name, value = name_and_value(text)
         if not name or not value:
             raise ProblemError(f"{flag} needs NAME=VALUE, not '{text}'", f"For example: {flag} width=2.5")
         if name in values:

@@ -47,6 +47,8 @@ class Destination:
             if format not in formats:
                 endings = " or ".join(ending for ending, name in _EXTENSIONS.items() if name in formats)
                 fix = f"End the name in {endings}, or add --format."
+                if path.lower().endswith((".html", ".htm")):
+                    fix += "\nFor a page to open in a browser, give solve or sweep --report in place of -o."
                 raise ProblemError(f"cannot tell the format from the name '{path}'", fix)
         if format == "xlsx" and path is None:
             raise ProblemError("a workbook cannot go to standard output", "Name a file: -o result.xlsx")

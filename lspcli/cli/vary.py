@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 
-from lspcli.cli.flags import accept
+from lspcli.cli.flags import accept, name_and_value
 from lspcli.model.errors import ProblemError
 from lspcli.model.options import Rule
 
@@ -15,7 +15,7 @@ def varied(texts: Sequence[str]) -> dict[str, list[float]]:
     """Each name with its values, in the order given."""
     axes: dict[str, list[float]] = {}
     for text in texts:
-        name, _, given = (part.strip() for part in text.partition("="))
+        name, given = name_and_value(text)
         if not name or not given or given.count(":") not in (0, 2):
             fix = "For example: --vary flow=10:60:11, or --vary flow=10,20,50"
             raise ProblemError(f"--vary needs NAME=START:STOP:COUNT or NAME=A,B,C, not '{text}'", fix)
@@ -29,8 +29,8 @@ def varied(texts: Sequence[str]) -> dict[str, list[float]]:
 
 def _number(text: str) -> float:
     try:
-        return float(text)
-    except ValueError:
+        return float(Decimal(text[:-1]).scaleb(-2)) if (text := text.strip()).endswith("%") else float(text)
+    except (ValueError, ArithmeticError):
         return math.nan
 
 
@@ -40,7 +40,7 @@ def _listed(text: str) -> list[float]:
         if not math.isfinite(_number(part)):
             fix = "Put commas between the values, and a point before decimals: 0.5,1,2"
             raise ProblemError(f"--vary needs numbers in its list, not '{part.strip()}'", fix)
-    return [float(part) for part in parts]
+    return list(map(_number, parts))
 
 
 def _even(start_text: str, stop_text: str, count_text: str) -> list[float]:

@@ -46,6 +46,8 @@ class Problem:
     """Like `lets`, of the analyses' outputs that expressions use."""
     goals: tuple[Goal, ...] = ()
     """If there are several objectives. `sense` and the model's cost are those of the first."""
+    only_constraints: bool = False
+    """Whether the user gave no objective, so that it is 0."""
     between: "Callable[[Floats, Floats], Problem] | None" = None
     """Given a fit's predictor and other values for it: the problem with rows at those. It is not pickled."""
     written: tuple[Model, Callable[[Floats], Floats]] | None = None

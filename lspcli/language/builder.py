@@ -16,7 +16,7 @@ from lspcli.language.functions import transposed
 from lspcli.language.indexing import select
 from lspcli.language.loops import MAX_STEPS, VECTOR_FIX, Loops
 from lspcli.language.membership import comparable, contains, stepped
-from lspcli.language.syntax import ExpressionError, Tree, UnknownName, spellings
+from lspcli.language.syntax import MODULES, ExpressionError, Tree, UnknownName, spellings
 from lspcli.language.values import Binding, Definition, Record, Value
 from lspcli.model.errors import suggest
 
@@ -163,6 +163,13 @@ class Builder:
 
     def _field(self, tree: Tree) -> Value:
         (base,), (field,) = tree.parts, tree.words
+        if (
+            field in NUMBERS
+            and base.kind == "name"
+            and base.words[0] in MODULES
+            and not self.knows(*base.words)
+        ):
+            return self.algebra.constant(NUMBERS[field])
         root = base
         while root.kind == "index":
             root = root.parts[0]
@@ -173,6 +180,7 @@ class Builder:
         if record is None:
             self.full(base)
             fix = f"Write {field}(...) around it." if field in ("real", "imag") else "For a product, write *."
+            fix = "Write len(...) for the number of rows." if field in ("shape", "size") else fix
             raise tree.error(f"'.{field}' needs a table, a catalogue variable or an analysis before it", fix)
         if base.kind == "index":  # beam[0].area is beam.area[0]
             return self._index(replace(base, parts=(replace(tree, parts=base.parts[:1]), *base.parts[1:])))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from lspcli.language.functions import FUNCTIONS, Builtin, lambert
 from lspcli.language.loops import EMPTY
-from lspcli.language.syntax import ExpressionError, Tree, UnknownName
+from lspcli.language.syntax import MODULES, ExpressionError, Tree, UnknownName
 from lspcli.language.values import Definition, Unroll, Value
 from lspcli.model.errors import suggest
 
@@ -17,6 +17,7 @@ _ALONG_LOOPS = ("sum", "prod", "min", "max", "mean")
 # Other tools' names for the same function.
 _SYNONYMS = {"if": "where", "average": "mean", "product": "prod", "gammaln": "lgamma", "mmult": "dot"}
 _SYNONYMS |= {"maximum": "max", "minimum": "min", "normsdist": "normcdf", "normsinv": "norminv"}
+_SYNONYMS |= {"quicksum": "sum", "card": "len"}
 _FIXES = {
     "mod": "Write a % b.",
     "and": "Write a and b.",
@@ -45,7 +46,8 @@ def call(builder: "Builder", tree: Tree) -> Value:
         if any(part.words == ("in",) for part in parts):
             fix = f"The loop follows what it repeats: {name}(x[p] for p in plants)."
         elif len(parts) > 1 and function.usage == "vector":
-            fix += f" Put several values in a list: {name}([a, b])."
+            fix += " For other norms, write sum(abs(v)) or max(abs(v))." * (name == "norm")
+            fix += f" Put several values in a list: {name}([a, b]). Join vectors with concat(a, b)."
             fix += f" For one axis: {name}(A, axis=0)." * bool(function.keywords)
         raise tree.error(f"{written}() cannot take {_counted(parts)}", fix)
     if name == "where":
@@ -129,7 +131,7 @@ def check_definition(builder: "Builder", name: str, function: Definition) -> Non
             raise ExpressionError(f"'{name}' calls itself", fix, tree.start, tree.start + len(name))
         if tree.kind == "call" and not builder.function(word):
             _builtin(builder, tree)
-        elif tree.kind == "name" and word not in local and builder.find(word) is None:
+        elif tree.kind == "name" and word not in (*local, *MODULES) and builder.find(word) is None:
             raise UnknownName(word, tree.start, tree.end)
 
 

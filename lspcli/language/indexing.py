@@ -111,6 +111,7 @@ def _places(builder: "Builder", base: Value, axis: int, tree: Tree) -> Value:
         index = algebra.reshape(algebra.text([word]), ())
     else:
         index = builder.full(tree)
+        _doubt_mask(builder, index, tree)
     if (
         own is None
         and index.member
@@ -133,6 +134,18 @@ def _places(builder: "Builder", base: Value, axis: int, tree: Tree) -> Value:
         places = _by_position(index, length, base, tree)
     sets = index.axes if index.member else ()
     return Value(algebra.graph.constant(places), sets, each=index.each)
+
+
+def _doubt_mask(builder: "Builder", index: Value, tree: Tree) -> None:
+    """NumPy would select by a vector of conditions. Here they have always been the indices 0 and 1."""
+    is_condition = tree.kind == "compare" or tree.words[:1] in (("and",), ("or",), ("not",))
+    if index.shape and not index.each and (is_condition or index.node.op in TESTS):
+        fix = (
+            "To keep only some elements, write where(v > 1, v, 0), or [e for e in v if e > 1] for constants."
+        )
+        builder.doubts.append(
+            tree.error("these conditions are read as the indices 0 and 1, not as a mask", fix)
+        )
 
 
 def _by_label(index: Value, own: Set | None, base: Value, tree: Tree) -> Ints:

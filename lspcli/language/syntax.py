@@ -50,17 +50,27 @@ _LOWERED = str.maketrans(_RAISED + "⁺⁻−", "0123456789+--")
 _RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 _ENDINGS = ("number", "imaginary", "name", "raised", ")", "]")
 _OPERANDS = ("number", "imaginary", "label", "name", "(", "[")
-_MODULES = ("np", "numpy", "math")
+MODULES = ("np", "numpy", "math", "np.linalg", "numpy.linalg", "scipy.special", "pyo")
+# Not `std` or `var`, which pandas takes over n - 1.
+_METHODS = ("sum", "prod", "mean", "min", "max", "cumsum", "dot", "clip", "round", "conj")
 _SPREADSHEET_FIXES = {
     "log": "Write log10(x) for base 10, or ln(x) for the natural logarithm.",
     "besselj": "Write besselj(n, x), in small letters. A spreadsheet takes x first.",
     "var": "Write var(x, ddof=1) for a sample. Without 'ddof' it is taken over n.",
     "atan2": "Write arctan2(y, x). A spreadsheet takes x first.",
 }
+_DOTTED_FORMS = {
+    **dict.fromkeys(("std", "stdev.s", "stdev.p"), "std(x, ddof=1) for a sample, or std(x) over n"),
+    **dict.fromkeys(("var", "var.s", "var.p"), "var(x, ddof=1) for a sample, or var(x) over n"),
+    **dict.fromkeys(("norm.inv", "norm.s.inv", "norm.ppf"), "norminv(p), or norminv(p, mean, sd)"),
+    **dict.fromkeys(
+        ("norm.dist", "norm.s.dist", "norm.cdf"), "normcdf(x, mean, sd) for the cumulative share"
+    ),
+}
 _STRAY_FIXES = {
     "|": "Write an absolute value as abs(x), and a choice between conditions with 'or'.",
     "&": "Join conditions with 'and'.",
-    "{": "Group with round brackets: (a + b).",
+    "{": "Group with round brackets: (a + b). A sum over a set is sum(x[p] for p in plants).",
     ";": "Separate items with commas, and write numbers with a decimal point: max(1.5, x).",
     "°": "Angles are in radians. Write 30 degrees as radians(30).",
     "∞": "Infinity can only be a variable's bound, and stands alone there: x: [0, inf].",
@@ -367,17 +377,30 @@ class _Parser:
                     raise self.unexpected("a column name")
                 base = self.tree("field", start, [base], self.take().text)
                 if self.next.kind == "(":
-                    raise self.method(base)
+                    base = self.method(base)
             else:
                 break
         return base
 
-    def method(self, field: Tree) -> ExpressionError:
-        name, owner = field.words[0], self.text[field.parts[0].start : field.parts[0].end]
-        fix = (
-            f"Write {name}({'...' if owner in _MODULES else owner}). For a product, put * before the bracket."
-        )
-        return field.error(f"a function cannot follow a dot: '.{name}'", fix)
+    def method(self, field: Tree) -> Tree:
+        """`np.exp(x)` and `x.sum()`, as calls of those functions."""
+        (name,), (owner,) = field.words, field.parts
+        of_module = self.text[owner.start : owner.end] in MODULES
+        if not of_module and name not in _METHODS:
+            written = self.text[field.start : field.end].lower()
+            fix = (
+                "Call a function by its name alone, as in trace(A). For a product, put * before the bracket."
+            )
+            if form := _DOTTED_FORMS.get(written) or _DOTTED_FORMS.get(name):
+                fix = f"Write {form}."
+            raise field.error(f"a function cannot follow a dot: '.{name}'", fix)
+        parts = [owner] * (not of_module) + self.items(self.take(), listing=False)
+        if name in ("min", "max") and any(part.words != ("==",) for part in parts[1:]):
+            fix = f"Write {name}(A, axis=0) for an axis, or {name}(a, b) to compare two values."
+            raise field.error(f"NumPy's {name}() takes an axis here, and not a second value", fix)
+        if name in ("array", "asarray") and len(parts) == 1:
+            return parts[0]
+        return self.tree("call", field.end - len(name) if of_module else field.start, parts, name)
 
     def subscript(self) -> Tree:
         start = self.next.start

@@ -42,6 +42,8 @@ class Layout:
     shape: tuple[int, ...]
     axes: Axes
     complex: bool = False
+    constant: bool = False
+    """Whether it is the same at every design."""
 
     def shown(self, values: Any) -> Any:
         """An array of the node's values, as results give it."""

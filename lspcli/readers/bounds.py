@@ -16,7 +16,7 @@ from lspcli.readers.sets import in_order
 BOUNDS_FIX = "Write [low, high], with inf for an open end as in [0, inf], or 'free' if both are open."
 _FORMS = "Write [low, high], or a pair for each element: [[0, 1], [0, 5]]."
 _UNBRACKETED = re.compile(r"\(?[^()\[\]]*(?:[,<≤]|\.\.| to )")
-_INFINITY = re.compile(r"([-+−–]?)\s*(\.?inf|infinity|∞)", re.IGNORECASE)
+_INFINITY = re.compile(r"([-+−–]?)\s*(\.?inf|infinity|∞|(?:np|numpy|math)\.inf)", re.IGNORECASE)
 # As JSON and SciPy spell an open end, on either side.
 _NOTHING = ("null", "~", "none", "unbounded")
 _LARGEST = 1e300
@@ -150,7 +150,7 @@ def _open_end(scope: Scope, entry: Entry, unsigned: float) -> float | None:
     word = (entry.text or "").strip()
     if word.lower() in _NOTHING and (entry.empty or not scope.knows(word)):
         return unsigned
-    if (match := _INFINITY.fullmatch(word)) and not (match[2].isalpha() and scope.knows(match[2])):
+    if (match := _INFINITY.fullmatch(word)) and not scope.knows(match[2].partition(".")[0]):
         return np.inf if match[1] in ("", "+") else -np.inf
     return None
 

@@ -43,16 +43,23 @@ class Body:
             return {"point"}
         return proven_marks(_digits(cell) if _DRESSED.search(cell) else cell for cell in marked)
 
-    def guess(self, cell: Cell) -> float:
-        """A cell's likely value, or NaN. It serves to recognise sums, and is never data."""
-        if isinstance(cell, float):
-            return cell
+    def guess(self, cells: Sequence[Cell]) -> Floats:
+        """Each cell's likely value, or NaN. They serve to recognise sums, and are never data."""
         mark = self.mark or ("comma" if self.marks == {"comma"} else "point")
-        if mark == "point" and not _NOT_PLAIN.search(cell):
-            with suppress(ValueError):
-                return float(cell)
-        found = amount(cell)
-        return math.nan if found is None or (value := found.value(mark)) is None else value
+        if mark == "point" and (values := _plain_numbers(cells)) is not None:
+            return values
+        found = [cell if isinstance(cell, float) else amount(cell) for cell in cells]
+        return np.array(
+            [each.value(mark) if isinstance(each, Amount) else each for each in found], dtype=float
+        )
+
+
+def _plain_numbers(cells: Sequence[Cell]) -> Floats | None:
+    """Most columns are only digits and decimal points, and those can be read all at once."""
+    if not _NOT_PLAIN.search("".join([cell for cell in cells if isinstance(cell, str)])):
+        with suppress(ValueError):
+            return np.array(list(map(float, cells)))
+    return None
 
 
 def _digits(text: str) -> str:
@@ -84,7 +91,13 @@ class GridColumn:
         place = f"row {grid.lines[at]}, column '{shorten(self.header)}'"
         return grid.error(f"{place}: {message}", fix, at, self.position)
 
+    @cached_property
+    def _plain(self) -> Floats | None:
+        return _plain_numbers(self.cells)
+
     def gaps(self) -> Mask:
+        if self._plain is not None:
+            return np.zeros(len(self.cells), dtype=bool)
         return np.array([is_gap(cell) for cell in self.cells])
 
     def only(self, kept: Mask) -> "GridColumn":
@@ -92,15 +105,12 @@ class GridColumn:
 
     def numbers(self) -> Floats:
         texts = [cell for cell in self.cells if isinstance(cell, str)]
-        if any(DURATION.fullmatch(text) for text in texts if ":" in text):
+        plain = self._plain
+        if plain is None and any(DURATION.fullmatch(text) for text in texts if ":" in text):
             return self._durations(texts)
-        plain = not _NOT_PLAIN.search("".join(texts))
-        mark = self.body.mark or self._mark(texts, texts if plain else list(map(_digits, texts)))
-        if mark == "point" and plain:
-            with suppress(ValueError):
-                values = np.array([float(cell) for cell in self.cells])
-                if np.isfinite(values).all():
-                    return values
+        mark = self.body.mark or self._mark(texts, list(map(_digits, texts)) if plain is None else texts)
+        if mark == "point" and plain is not None and np.isfinite(plain).all():
+            return plain
         amounts = [amount(cell_text(cell)) for cell in self.cells]
         values = np.array([self._number(row, found, mark) for row, found in enumerate(amounts)])
         self._check_alike([found for found in amounts if found], values)
@@ -170,6 +180,8 @@ class GridColumn:
         row, commas = self.cells.index(doubtful), any("," in digits[at] for at in marked)
         if commas and marks == {"comma"} and not any("." in text for text in digits):
             return "comma"
+        if marks == {"point"} and self.body.grid.delimiter == ",":
+            return "point"
         if commas or "comma" in marks:
             raise self.error(f"'{doubtful}' may have a decimal mark or a thousands separator", _MARK_FIX, row)
         if self.body.grid.delimiter == ";" and not marks:

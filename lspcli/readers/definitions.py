@@ -35,7 +35,7 @@ class Definitions:
         for pair in [*constants, None]:
             blocked = set(unread)
             for key, entry in list(waiting):
-                if blocked & set(re.findall(r"(?<![\w.])\w+", entry.text or "")):
+                if blocked & set(re.findall(r"(?<![\w.])\w+", (entry.text or "").replace("..", " "))):
                     blocked.add(defined_name(key))
                 else:
                     waiting.remove((key, entry))
@@ -106,7 +106,9 @@ class Definitions:
                     raise value.refusal
                 if not value.is_text:
                     self.named[name] = scope.graph.stack(value.parts) if value.imag else value.node
-                    self.lets[name] = Layout(name, value.shape, value.sets, value.imag is not None)
+                    self.lets[name] = Layout(
+                        name, value.shape, value.sets, value.imag is not None, self.named[name].constant
+                    )
 
     def _function(self, key: Entry, listed: str, entry: Entry) -> None:
         scope, name = self.scope, self.scope.name(replace(key, text=defined_name(key)))

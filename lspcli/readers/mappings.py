@@ -33,7 +33,9 @@ class _Reader:
         if len(path) > MAX_DEPTH:
             raise whole.error(f"nested more than {MAX_DEPTH} deep", "Check that nothing holds itself.")
         value = _plain(value, [fold(part) for part in path], whole)
-        if (text := _text(value)) is not None:
+        # Among bounds, None is an open end, as in SciPy and Pyomo.
+        is_open = value is None and list(map(fold, path[:1])) == ["variables"]
+        if (text := "null" if is_open else _text(value)) is not None:
             entry = _place(path, text)
             entry.text = text
             return entry

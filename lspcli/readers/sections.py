@@ -143,6 +143,7 @@ class Sections:
             inputs=tuple(dict.fromkeys([*scope.files.paths, *inputs])),
             fits=fits,
             goals=goals,
+            only_constraints=top.keys().isdisjoint(GOALS),
             lets=self.lets,
             outputs={layout.name: layout for layout, _ in outputs},
             blocks=tuple(constraints.blocks),

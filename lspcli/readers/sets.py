@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 _EXAMPLE = "plants: [Leeds, York]"
 _RANGE = re.compile(r"range\(.*|[0-9]* ?(?:\.\.\.?|…|:) ?[0-9]*(?<!:[0-5][0-9])")
+# As in AMPL, with both ends included.
+_COUNT = re.compile(r"(-?[0-9]+) *\.\. *([^.,]+)")
 
 
 def clean_label(text: str) -> str:
@@ -67,6 +69,12 @@ def _label_text(item: Entry, what: str) -> str:
 
 def _computed(scope: "Scope", name: str, entry: Entry) -> Set:
     text = str(entry.text)
+    if ends := _COUNT.fullmatch(text):
+        first, last = (scope.number(replace(entry, text=end), f"set '{name}'") for end in ends.groups())
+        if not (first.is_integer() and last.is_integer() and 0 <= last - first < MAX_LABELS):
+            fix = f"Count up in whole numbers, as in 1..12, to at most {MAX_LABELS:,} labels."
+            raise entry.error(f"set '{name}' cannot run from {first:g} to {last:g}", fix)
+        return Set(name, tuple(map(number_label, range(int(first), int(last) + 1))), numeric=True)
     if ("," in text and not set("([") & set(text)) or ".." in text:
         fix = f"Write {name}: [A, B, C], or to count from 1 to 12, {name}: range(1, 13)"
         raise entry.error(f"the labels of set '{name}' need square brackets", fix)

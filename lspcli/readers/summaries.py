@@ -17,10 +17,18 @@ _SUBTOTAL = r"sub[- ]?totals?|zwischensumme|sous[- ]total"
 _MEAN = r"mean|average|avg|mittelwert|moyenne|promedio"
 _SPREAD = r"st(?:d|andard)?\W{0,2}(?:dev(?:iation)?|err(?:or)?)(?:\W?[sp])?|standardabweichung"
 # These also name things: a state, an element, a size in a catalogue.
-_OTHER = (
-    r"count|n|number|anzahl|min(?:imum)?|max(?:imum)?|median|mode|range|var(?:iance)?|s\.?d|std|s\.?e\.?m?"
-    r"|%? ?(?:cv|rsd)(?: ?%)?"
-)
+_NAMED = {
+    "count": r"count|n|number|anzahl",
+    "least": r"min(?:imum)?",
+    "most": r"max(?:imum)?",
+    "median": r"median",
+    "range": r"range",
+    "variance": r"var(?:iance)?",
+    "deviation": r"s\.?d|std",
+    "error": r"s\.?e\.?m?",
+    "unchecked": r"mode|%? ?(?:cv|rsd)(?: ?%)?",
+}
+_OTHER = "|".join(f"(?P<{name}>{words})" for name, words in _NAMED.items())
 _PLAIN = re.compile(
     rf"(?:(?P<total>{_TOTAL})|(?P<mean>{_MEAN})|(?P<spread>{_SPREAD})|(?P<other>{_OTHER}))"
     r"\.?(?: ?\([^()]*\))? ?[:=]?",
@@ -32,6 +40,8 @@ _LONGEST_LABEL = 60
 _LONGEST_BLOCK, _FEWEST_SUMMED = 12, 3
 # Each check passes over the rows above, so only the last so many are made.
 _MOST_CHECKED = 400
+
+Numbers = Callable[[Sequence[Cell]], Floats]
 
 
 class Finding(NamedTuple):
@@ -51,21 +61,17 @@ def _kind(text: str) -> str:
     return (within.lastgroup or "mention") if within else ""
 
 
-def find_summaries(
-    rows: Sequence[Sequence[Cell]], lines: Sequence[int], number: Callable[[Cell], float]
-) -> list[Finding]:
-    """`lines` are the rows' numbers in the file, and `number` gives a cell's value or NaN."""
+def find_summaries(rows: Sequence[Sequence[Cell]], lines: Sequence[int], numbers: Numbers) -> list[Finding]:
+    """`lines` are the rows' numbers in the file, and `numbers` gives each cell's value or NaN."""
     try:
-        return _Table(rows, lines, number).findings()
+        return _Table(rows, lines, numbers).findings()
     finally:
         _kind.cache_clear()
 
 
 class _Table:
-    def __init__(
-        self, rows: Sequence[Sequence[Cell]], lines: Sequence[int], number: Callable[[Cell], float]
-    ) -> None:
-        self.rows, self.number = rows, number
+    def __init__(self, rows: Sequence[Sequence[Cell]], lines: Sequence[int], numbers: Numbers) -> None:
+        self.rows, self.numbers = rows, numbers
         self.values, self.is_numeric = cache(self._values), cache(self._is_numeric)
         self.data = np.ones(len(rows), dtype=bool)
         self.apart = np.append(False, np.diff(lines) > 1)
@@ -79,7 +85,7 @@ class _Table:
         return self.rows[at][column] if column < len(self.rows[at]) else ""
 
     def _values(self, column: int) -> Floats:
-        return np.array([self.number(self.cell(at, column)) for at in range(len(self.rows))])
+        return self.numbers([row[column] if column < len(row) else "" for row in self.rows])
 
     def _is_numeric(self, column: int) -> bool:
         cells = [self.cell(at, column) for at in range(min(len(self.rows), 200)) if at not in self.labels]
@@ -135,13 +141,15 @@ class _Table:
             return "summary"
         if kind == "other" and self.repeats[self.rows[at][column]] > 1 and self.data[at - 1]:
             return ""  # It names a category, unless it follows another summary.
-        statistics = _USUAL if kind == "mention" else _EVERY
+        statistics = _statistics(str(self.rows[at][column]), kind)
         if any(self._follows(at, rows, statistics) for rows in above):
             return "summary"
         if kind == "subtotal" or (kind in ("total", "mean", "spread") and self._lacks(at, above)):
             return "summary"
         if kind == "mean" and self.repeats[self.rows[at][column]] == 1:
             return "unclear" if at == len(self.rows) - 1 else "noted"
+        if kind == "other" and self.apart[at] and self.apart.sum() == 1:
+            return "noted"
         return "unclear" if kind in ("total", "spread") else ""
 
     def _unlabelled(self, at: int, above: list[Ints]) -> str:
@@ -181,8 +189,8 @@ class _Table:
     ) -> bool:
         """Whether the row's numbers are statistics of their columns in `rows`, to the digits shown."""
         matches = []
-        for column, cell in enumerate(self.rows[at]):
-            if np.isfinite(value := self.number(cell)):
+        for column, value in enumerate(self.numbers(self.rows[at]).tolist()):
+            if np.isfinite(value):
                 values = self.values(column)[rows]
                 values = values[np.isfinite(values)]
                 if np.count_nonzero(values) > 1:
@@ -197,17 +205,26 @@ def _sample_deviation(values: Floats) -> float:
 
 
 _USUAL: tuple[Callable[[Floats], float], ...] = (np.sum, np.mean, _sample_deviation, np.std)
-_EVERY: tuple[Callable[[Floats], float], ...] = (
-    *_USUAL,
-    len,
-    np.min,
-    np.max,
-    np.median,
-    np.ptp,
-    np.var,
-    lambda values: _sample_deviation(values) ** 2,
-    lambda values: _sample_deviation(values) / np.sqrt(len(values)),
-)
+_OF_NAME: dict[str, tuple[Callable[[Floats], float], ...]] = {
+    "count": (len,),
+    "least": (np.min,),
+    "most": (np.max,),
+    "median": (np.median,),
+    "range": (np.ptp,),
+    "variance": (np.var, lambda values: _sample_deviation(values) ** 2),
+    "deviation": (np.std, _sample_deviation),
+    "error": (lambda values: _sample_deviation(values) / np.sqrt(len(values)),),
+    "unchecked": (),
+}
+_EVERY = (np.sum, np.mean, *(each for named in _OF_NAME.values() for each in named))
+
+
+def _statistics(label: str, kind: str) -> Sequence[Callable[[Floats], float]]:
+    """A word that also names things must be borne out by its own statistic, or chance would drop data."""
+    if kind != "other":
+        return _USUAL if kind == "mention" else _EVERY
+    match = _PLAIN.fullmatch(label)
+    return next(named for name, named in _OF_NAME.items() if match and match[name])
 
 
 def _agrees(value: float, statistic: Callable[[Floats], float], values: Floats) -> bool:
@@ -235,7 +252,9 @@ def _first_filled(row: Sequence[Cell]) -> int:
 def _label(row: Sequence[Cell]) -> tuple[int, str] | None:
     """The place and kind of a word for a statistic, if one stands before the row's first number."""
     for column, cell in enumerate(row):
-        if not isinstance(cell, str) or (cell[:1].isdigit() and is_reading(cell)):
+        if not isinstance(cell, str) or cell.removeprefix("-").replace(".", "", 1).isdigit():
+            break
+        if cell[:1].isdigit() and is_reading(cell):
             break
         if cell and len(cell) <= _LONGEST_LABEL and (kind := _kind(cell)):
             return column, kind

@@ -15,7 +15,7 @@ from lspcli.model.labels import Axes, Layout, Set
 from lspcli.model.variables import Kind, Variable
 from lspcli.readers.bounds import BOUNDS_FIX, largest_bound, read_bounds, read_limits
 from lspcli.readers.columns import Column
-from lspcli.readers.entries import Entry, shorten
+from lspcli.readers.entries import Entry, fold, shorten
 from lspcli.readers.faults import AlreadyReported
 from lspcli.readers.limits import MAX_VARIABLES
 from lspcli.readers.scope import Scope
@@ -24,10 +24,19 @@ from lspcli.readers.tables import read_table
 _VALUE_KEYS = ("bounds", "min", "max", "type", "choices", "catalogue", "step")
 KEYS = (*_VALUE_KEYS, "scale", "size", "over", "initial", "unit", "description")
 SYNONYMS = {"catalog": "catalogue", "units": "unit", "range": "bounds", "lower": "min", "upper": "max"}
-SYNONYMS |= {"shape": "size", "index": "over"}
+SYNONYMS |= {"shape": "size", "index": "over", "lb": "min", "ub": "max", "initialize": "initial"}
+SYNONYMS |= {"domain": "type", "within": "type"}
 TYPES = ("continuous", "integer", "binary")
 SCALES = ("linear", "log")
 _TYPE_SYNONYMS = {"real": "continuous", "float": "continuous", "int": "integer", "boolean": "binary"}
+# Pyomo's names, each a type and the least value that it allows.
+_DOMAINS = {
+    "reals": ("continuous", -np.inf),
+    "nonnegativereals": ("continuous", 0.0),
+    "integers": ("integer", -np.inf),
+    "nonnegativeintegers": ("integer", 0.0),
+    "positiveintegers": ("integer", 1.0),
+}
 _CLASHES = {
     "catalogue": ("bounds", "min", "max", "choices", "step", "type"),
     "choices": ("bounds", "min", "max", "step", "type"),
@@ -177,7 +186,10 @@ def _listed(scope: Scope, name: str, entry: Entry) -> Variable:
 def _ranged(scope: Scope, name: str, entry: Entry, keys: Keys, layout: Layout) -> Variable:
     what = f"variable '{name}'"
     axes = layout.axes or (None,) * max(len(layout.shape), 1)
-    kind = keys["type"].choice("'type'", TYPES, _TYPE_SYNONYMS) if "type" in keys else "continuous"
+    domain = _DOMAINS.get(fold(keys["type"].text or "")) if "type" in keys else None
+    kind, least = domain or ("continuous", -np.inf)
+    if "type" in keys and not domain:
+        kind = keys["type"].choice("'type'", TYPES, _TYPE_SYNONYMS)
     place = keys.get("bounds") or keys.get("max") or keys.get("min") or entry
     if "bounds" in keys:
         low, high = read_bounds(scope, place, what, axes)
@@ -186,8 +198,13 @@ def _ranged(scope: Scope, name: str, entry: Entry, keys: Keys, layout: Layout) -
         low, high = read_limits(scope, keys, what, widest, axes)
     elif kind == "binary":
         low, high = np.array(0.0), np.array(1.0)
+    elif domain:
+        low, high = np.array(least), np.array(np.inf)
     else:
         raise entry.error(f"{what} has no bounds", BOUNDS_FIX)
+    if (high < least).any():
+        raise place.error(f"the bounds of {what} lie below {least:g}, the least of its type", "Raise them.")
+    low = np.asarray(np.maximum(low, least))
     if kind != "continuous":
         if kind == "binary" and (low.min() < 0 or high.max() > 1):
             raise place.error(f"{what} is binary, so it is 0 or 1", "Remove its bounds.")

@@ -27,20 +27,33 @@ class Outline:
     runs_code: bool
     lets: tuple[Layout, ...] = ()
     outputs: tuple[Layout, ...] = ()
+    only_constraints: bool = False
 
     @classmethod
     def of(cls, problem: Problem) -> "Outline":
         prose = problem.name, problem.description, problem.source
         named = tuple(problem.lets.values()), tuple(problem.outputs.values())
         variables, runs_code = problem.space.variables, problem.model.probes > 0
-        return cls(*prose, problem.sense, variables, problem.rows, runs_code, *named)
+        return cls(
+            *prose, problem.sense, variables, problem.rows, runs_code, *named, problem.only_constraints
+        )
 
     def problem(self) -> Problem:
         """A problem that can be shown, but not evaluated."""
         space, prose = Space(self.variables), (self.name, self.description, self.source)
         lets, outputs = ({each.name: each for each in named} for named in (self.lets, self.outputs))
         model, starts = cast(Model, _NoModel()), np.empty((0, space.size))
-        return Problem(*prose, self.sense, space, model, self.rows, starts, lets=lets, outputs=outputs)
+        return Problem(
+            *prose,
+            self.sense,
+            space,
+            model,
+            self.rows,
+            starts,
+            lets=lets,
+            outputs=outputs,
+            only_constraints=self.only_constraints,
+        )
 
 
 class _NoModel:

@@ -24,6 +24,7 @@ def outline(problem: Problem) -> RenderableType:
     if equalities := sum(row.relation == "==" for row in problem.rows):
         constraints += f" ({counted(equalities, 'equality', 'equalities')})"
     aim = " and ".join(f"{goal.sense} {goal.name}" for goal in problem.goals) or problem.sense
+    aim = "solve" if problem.only_constraints else aim
     verdict = f"Valid: {aim} over {counted(space.size, 'variable')}, with {constraints}."
     shown = space.variables[:MOST_ROWS]
     columns = [words("Variable"), figures("Kind"), words("Values")]

@@ -1,7 +1,7 @@
 """One design and its named values: numbers a row each, vectors side by side, and matrices as grids."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rich.cells import cell_len
@@ -60,13 +60,17 @@ class DesignTables:
         for group in parts.vectors:
             if len(group.members) == 1 and group.length <= _SHORT:
                 listed += group.members
-            elif group.length > MOST_ROWS and not any(each.variable for each in group.members):
-                brief += group.members
-            else:
+            elif group.length <= _SHORT or any(each.variable for each in group.members):
                 tabled.append(group)
+            else:
+                # What is the same at every design is no news, unless it stands beside a variable.
+                whole = [each for each in group.members if not each.constant and group.length <= MOST_ROWS]
+                brief += [each for each in group.members if each not in whole]
+                tabled += [replace(group, members=whole)] if whole else []
+        brief += [each for each in parts.matrices if each.constant and len(each.values) > _SHORT]
         variables, named = ([each for each in listed if each.variable is kind] for kind in (True, False))
         tables = [_variables(variables, self.header)] if variables else []
-        shaped: list[Vectors | Quantity] = [*tabled, *parts.matrices]
+        shaped: list[Vectors | Quantity] = [*tabled, *(each for each in parts.matrices if each not in brief)]
         shaped.sort(key=_is_computed)
         for each in shaped[:_MOST_TABLES]:
             tables.append(_vectors(each, room) if isinstance(each, Vectors) else _matrix(each, room))

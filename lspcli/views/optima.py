@@ -30,13 +30,14 @@ class GlobalOptima:
 
     space: Space
     designs: Sequence[Design]
+    title: str = ""
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         distinct = one_of_each(self.designs)
         designs, room = distinct[:_MOST_GLOBAL], options.max_width
         objectives = [design.objective for design in self.designs if design.objective is not None]
         tied = extent(min(objectives), max(objectives))
-        yield heading(f"{len(distinct):,} global optima, with an objective of {tied}")
+        yield heading(f"{len(distinct):,} " + (self.title or f"global optima, with an objective of {tied}"))
         lines = _differing(_lines(self.space, designs))
         count = _fitting_side_by_side(lines, room)
         if count < len(designs) and _fits_in_rows(lines, room):

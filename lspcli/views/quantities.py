@@ -31,6 +31,7 @@ class Quantity:
     variable: bool = False
     unit: str = ""
     ranges: list[Pair] = field(default_factory=list)
+    constant: bool = False
 
     @property
     def title(self) -> str:
@@ -108,7 +109,9 @@ def _parts(layout: Layout, value: Any) -> Iterator[Quantity]:
     for name, part in parts.items():
         numbers = np.array(part, dtype=np.float64).ravel()
         numbers[np.abs(numbers) < _ROUNDING * np.fmax.reduce(np.abs(numbers))] = 0.0
-        yield Quantity(name, layout.shape, layout.axes, list(map(finite, numbers.tolist())))
+        yield Quantity(
+            name, layout.shape, layout.axes, list(map(finite, numbers.tolist())), constant=layout.constant
+        )
 
 
 def _grouped(vectors: list[Quantity]) -> list[Vectors]:

@@ -1,5 +1,7 @@
 """What a search found, for a person to read."""
 
+from dataclasses import replace
+
 from rich.console import Group, RenderableType
 
 from lspcli.evaluation import Problem
@@ -25,8 +27,10 @@ def solve_summary(problem: Problem, result: Result, feasibility: float) -> Rende
     basis = Group(
         heading("How the search knows"),
         text(grounds(result, feasibility)),
-        aside(f"{problem.name}: {effort(result)}"),
+        _footer(problem, result),
     )
+    if problem.only_constraints and result.status == "converged":
+        return _solutions(problem, result, feasibility)
     if result.front:
         from lspcli.views.front import front_summary  # Its plots are slow to import.
 
@@ -41,6 +45,39 @@ def solve_summary(problem: Problem, result: Result, feasibility: float) -> Rende
         LocalOptima(problem.space, result.local_optima) if result.local_optima else None,
         _notes(result),
         basis,
+    )
+
+
+def _footer(problem: Problem, result: Result) -> RenderableType:
+    description = [aside(" ".join(problem.description.split()))] if problem.description else []
+    return Group(*description, aside(f"{problem.name}: {effort(result)}"))
+
+
+def _solutions(problem: Problem, result: Result, feasibility: float) -> RenderableType:
+    """With no objective, there is nothing to say of optima, prices or proofs."""
+    count, alike = len(result.optima), exchanged(result.optima)
+    found = f"{count:,} separate designs meet" if count > 1 else "this design meets"
+    several = len(one_of_each(result.optima)) > 1
+    free = [replace(each, shadow_price=None) for each in result.constraints]
+    accepted = result.acceptance_set
+    ranges = accepted.ranges if count == 1 < len(accepted.points) else None
+    said = [each for each in result.diagnostics if each.code != "several_optima"]
+    return sections(
+        text(f"Solved: {found} every constraint", "bold green"),
+        DesignTables(problem, result.best, result.values, "Solution", ranges),
+        aside(f"One solution is shown; {alike}") if alike and not several else None,
+        GlobalOptima(problem.space, result.optima, "solutions") if several else None,
+        *_within(problem, result),
+        binding(problem, replace(result, constraints=free, bounds=[]), feasibility),
+        _notes(replace(result, diagnostics=said)),
+        Group(
+            text(
+                "Every possible design was evaluated."
+                if result.evidence.exhaustive
+                else "There may be other solutions."
+            ),
+            _footer(problem, result),
+        ),
     )
 
 

@@ -4,19 +4,23 @@ import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from lspcli.evaluation import Problem
 from lspcli.model.errors import printable
+from lspcli.model.labels import element_names
 from lspcli.model.result import Design, FitStatistics, Result
 from lspcli.model.variables import Space
 from lspcli.views.claims import design_title, grounds, headline
 from lspcli.views.data import elements, flat
 from lspcli.views.fits import interval_title
 from lspcli.views.front_data import landmarks, objective_cells, objective_columns
+from lspcli.views.quantities import arranged
 
 Rows = Iterable[Sequence[Any]]
 _LONGEST_TEXT, _NARROWEST, _WIDEST = 32_767, 14, 40
+_MOST_NAMED = 20_000
 
 
 class Heading(tuple[str, ...]):
@@ -86,9 +90,18 @@ def _answer(problem: Problem, result: Result, feasibility: float) -> Rows:
             yield name, value, variable.unit or None, *pair
     if result.fit:
         yield from _statistics(problem.space, result.fit)
-    if named := [(name, value) for name, value in result.values.items() if isinstance(value, float)]:
-        yield from ((), Heading(["Name", "Value"]), *named)
+    if named := list(islice(_named(problem, result), _MOST_NAMED + 1)):
+        yield from ((), Heading(["Name", "Value"]), *named[:_MOST_NAMED])
+        yield from [("The JSON result has the rest.",)] * (len(named) > _MOST_NAMED)
     yield from _grounds(result, feasibility)
+
+
+def _named(problem: Problem, result: Result) -> Rows:
+    """A row for each element of each named value, the single numbers first."""
+    parts = arranged(problem, result.best, result.values)
+    for each in (*parts.scalars, *(v for group in parts.vectors for v in group.members), *parts.matrices):
+        if not each.variable:
+            yield from zip(element_names(each.name, each.shape, each.axes), each.values, strict=True)
 
 
 def _grounds(result: Result, feasibility: float) -> Rows:

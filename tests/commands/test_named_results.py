@@ -1,6 +1,7 @@
 """What a result says of the quantities that the user named, of constraints' sides, and of like optima."""
 
 import pytest
+from openpyxl import load_workbook
 
 import lspcli
 
@@ -83,3 +84,28 @@ BINARY = "variables: {x: {type: binary, size: 4}}\n"
 def test_only_a_symmetry_of_the_model_makes_a_family(write, text, sizes):
     numbers = [each.family for each in lspcli.solve(lspcli.load(write("p.yaml", text))).optima]
     assert sorted(map(numbers.count, set(numbers))) == sizes
+
+
+def test_constant_lists_take_a_line_and_the_workbook_has_every_element(lsp, write):
+    text = "description: Ramp  study\nvariables: {x: [1, 2]}\nlet: {s: range(9), y: x * s}\nminimize: sum(y)"
+    lsp("solve", write("p.yaml", text), "--save", "p.run", "-o", "p.xlsx")
+    shown = lsp("show", "p.run").prose
+    assert "s 9 values, from 0 to 8" in shown
+    assert "Index y ─" in shown
+    assert "Ramp study" in shown
+    cells = {row[0]: row[1] for row in load_workbook("p.xlsx")["Answer"].values}
+    assert [cells[f"y[{at}]"] for at in range(9)] == pytest.approx(range(9))
+
+
+def test_equations_have_solutions_and_no_optima_or_prices(lsp, write):
+    lsp("solve", write("p.yaml", "variables: {x: [-9, 9]}\nconstraints: x^2 == 4"), "--save", "p.run")
+    shown = lsp("show", "p.run").prose
+    assert shown.startswith("Solved: 2 separate designs meet every constraint")
+    assert not any(word in shown for word in ("objective", "optim", "Price"))
+
+
+def test_a_sweep_takes_percentages_and_a_label_with_an_equals_sign(lsp, write):
+    text = "sets: {g: [age>=65, rest]}\nconstants: {r: {age>=65: 1, rest: 2}}\nvariables: {x: [1, 2]}\n"
+    write("p.yaml", text + "minimize: x * sum(r)")
+    steps = lsp("sweep", "p.yaml", "--vary", "r[age>=65]=0.7%,50%", "--format", "json").json["steps"]
+    assert [(step["value"], step["best"]["objective"]) for step in steps] == [(0.007, 2.007), (0.5, 2.5)]

@@ -18,6 +18,8 @@ def found(desk, text):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
+        ("np.linalg.norm(v) * math.pi + np.abs(v - x).sum()", np.linalg.norm(V) * np.pi + abs(V - X).sum()),
+        ("np.maximum(v, 0) + np.outer(v, np.array([1, 2])).max(axis=1)", V.clip(0) + np.maximum(V, 2 * V)),
         ("peak(v, 2)", 1 / (1 + (V - 2) ** 2)),
         ("sum(peak(x, v[i]) for i in range(4))", (1 / (1 + (X - V) ** 2)).sum()),
         ("pair(x) for x in [1]", [[1 / 1.09, 2]]),
@@ -99,7 +101,10 @@ def test_the_users_names_win(desk):
         ("r: max(z)", "max(z)", "abs("),
         ("r: floor(z)", "floor(z)", "real values"),
         ("r: sum(2j for j in v)", "2j", "2 * j"),
-        ("r: np.exp(x)", "np.exp", "exp(...)"),
+        ("r: np.max(v, 0)", "np.max", "axis=0"),
+        ("r: NORM.S.INV(0.95)", "NORM.S.INV", "norminv(p)"),
+        ("r: v.std()", "v.std", "ddof=1"),
+        ("r: np.linalg.inv(v)", "inv", "make x a variable"),
         ("r: VAR(v)", "VAR", "ddof=1"),
         ("r: 1\nconstraints: z == 1", "z", "imag(a) == imag(b)"),
     ],
@@ -108,3 +113,9 @@ def test_a_fault_is_located(desk, text, mark, words):
     error = desk.refusal(f"{MODEL}{LETS}  {text}")
     at = error.location
     assert (at.text[at.column - 1 :][: at.width], words in str(error)) == (mark, True), str(error)
+
+
+@pytest.mark.parametrize(("text", "warned"), [("v[v > 1]", True), ("v[x > 1]", False), ("v[[0, 1]]", False)])
+def test_a_mask_is_not_silently_read_as_indices(desk, text, warned):
+    warnings = desk.read(f"{MODEL}let:\n  r: {text}").warnings
+    assert any("not as a mask" in each.message for each in warnings) == warned

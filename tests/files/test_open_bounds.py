@@ -94,3 +94,15 @@ def test_designs_may_lie_anywhere_within_open_bounds(desk):
         set={"v[1]": 1e200},
     )
     assert document.design({"n": -12345678, "t": 1000.3, "v[0]": 0}).tolist() == [-12345678, 1000.3, 0, 1e200]
+
+
+def test_a_model_in_the_words_of_pyomo_and_ampl(desk):
+    space = desk.read(
+        "constants: {N: 3}\nsets: {T: 2..N}\nminimize: a[3] + b + c + d\nvariables:\n"
+        "  a: {over: T, domain: NonNegativeReals}\n  b: {within: PositiveIntegers, ub: 4, initialize: 2}\n"
+        "  c: {domain: Binary}\n  d: [-np.inf, 1]"
+    ).problem.space
+    assert list(space.columns) == ["a[2]", "a[3]", "b", "c", "d"]
+    assert space.low.tolist() == [0, 0, 1, 0, -float("inf")]
+    assert space.high.tolist() == [float("inf"), float("inf"), 4, 1, 1]
+    assert space.discrete.tolist() == [False, False, True, True, False]

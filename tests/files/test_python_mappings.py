@@ -85,3 +85,8 @@ def test_frames_and_series_go_by_their_labels():
         "minimize": "x * (km[0, 1] * rate[0] + km[1, 0] * rate[1]) + sum(run.t)",
     }
     assert cost(problem, 1) == 2 * 10 + 3 * 100 + 6
+
+
+def test_none_is_an_open_bound():
+    space = lspcli.load({"variables": {"a": (0, None), "b": (None, 1)}, "minimize": "a - b"}).space
+    assert (space.low.tolist(), space.high.tolist()) == ([0, -np.inf], [np.inf, 1])

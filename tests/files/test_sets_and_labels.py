@@ -167,7 +167,7 @@ constraints:
         ("York: 600", "Yrok: 600", "Yrok", "Did you mean 'York'"),
         ("{York: 600, Leeds: 350}", "{a: 1}", "{a: 1}", "labels of no set"),
         ("[Leeds, York]", "[Leeds, York, Leeds]", "Leeds", "twice"),
-        ("[Leeds, York]", "'1..3'", "'1..3'", "range(1, 13)"),
+        ("[Leeds, York]", "3..1", "3..1", "1..12"),
         ("[Leeds, York]", "[1..3]", "1..3", "range(1, 13)"),
         ("sum(ship)", "supply[p]", "p", "for p in plants"),
         ("over: years", "over: yaers", "yaers", "'years'"),
@@ -187,7 +187,7 @@ constraints:
         ("sum(ship)", "ship[0, 1, 2]", "2", "too many indices"),
         ("sum(ship)", "sum(ship, axis=2)", "sum(ship, axis=2)", "no axis 2"),
         ("sum(ship)", "sum(1 for p, t in plants)", "p", "its own loop"),
-        ("sum(ship)", "ship.sum()", "ship.sum", "sum(ship)"),
+        ("sum(ship)", "ship.trace()", "ship.trace", "trace(A)"),
         ("sum(build)", "sum(build)\nstart: {ship: {Hull: 1}}", "Hull", "not in 'plants'"),
     ],
 )

@@ -197,3 +197,17 @@ def test_an_open_document_sheet(desk):
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
     assert got(desk, content.getvalue(), "d.ods", "d.ods") == Y
+
+
+@pytest.mark.parametrize("label", ["Max", "N", "Std", "Mode"])
+def test_a_name_is_no_summary_for_matching_some_other_statistic(desk, label):
+    assert got(desk, f"model,y\nMini,10\nPro,20\n{label},30\n") == [10, 20, 30]
+
+
+def test_the_other_columns_show_that_a_comma_groups_thousands(desk):
+    assert got(desk, 'price,y\n$45.00,"1,200"\n$80.50,650\n') == [1200, 650]
+
+
+def test_a_statistic_that_cannot_be_checked_is_not_silently_data(desk):
+    assert got(desk, NAMED + "\nCV,52,51\n") == [*Y, 51]
+    assert "may be a summary" in desk.read(problem()).warnings[0].message
