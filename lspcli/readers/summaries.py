@@ -41,6 +41,7 @@ _LONGEST_BLOCK, _FEWEST_SUMMED = 12, 3
 # Each check passes over the rows above, so only the last so many are made.
 _MOST_CHECKED = 400
 
+Statistic = Callable[[Floats], float]
 Numbers = Callable[[Sequence[Cell]], Floats]
 
 
@@ -184,7 +185,7 @@ class _Table:
         self,
         at: int,
         rows: Ints,
-        statistics: Sequence[Callable[[Floats], float]],
+        statistics: Sequence[Statistic],
         enough: Callable[[list[bool]], bool] = all,
     ) -> bool:
         """Whether the row's numbers are statistics of their columns in `rows`, to the digits shown."""
@@ -204,8 +205,8 @@ def _sample_deviation(values: Floats) -> float:
     return float(np.std(values, ddof=1))
 
 
-_USUAL: tuple[Callable[[Floats], float], ...] = (np.sum, np.mean, _sample_deviation, np.std)
-_OF_NAME: dict[str, tuple[Callable[[Floats], float], ...]] = {
+_USUAL: tuple[Statistic, ...] = (np.sum, np.mean, _sample_deviation, np.std)
+_OF_NAME: dict[str, tuple[Statistic, ...]] = {
     "count": (len,),
     "least": (np.min,),
     "most": (np.max,),
@@ -216,10 +217,10 @@ _OF_NAME: dict[str, tuple[Callable[[Floats], float], ...]] = {
     "error": (lambda values: _sample_deviation(values) / np.sqrt(len(values)),),
     "unchecked": (),
 }
-_EVERY = (np.sum, np.mean, *(each for named in _OF_NAME.values() for each in named))
+_EVERY: tuple[Statistic, ...] = (np.sum, np.mean, *(each for named in _OF_NAME.values() for each in named))
 
 
-def _statistics(label: str, kind: str) -> Sequence[Callable[[Floats], float]]:
+def _statistics(label: str, kind: str) -> Sequence[Statistic]:
     """A word that also names things must be borne out by its own statistic, or chance would drop data."""
     if kind != "other":
         return _USUAL if kind == "mention" else _EVERY
@@ -227,7 +228,7 @@ def _statistics(label: str, kind: str) -> Sequence[Callable[[Floats], float]]:
     return next(named for name, named in _OF_NAME.items() if match and match[name])
 
 
-def _agrees(value: float, statistic: Callable[[Floats], float], values: Floats) -> bool:
+def _agrees(value: float, statistic: Statistic, values: Floats) -> bool:
     miss = abs(statistic(values) - value) - 1e-12 * abs(value)
     if miss > 1:
         return False
