@@ -21,8 +21,8 @@ from benchmarks.harness.tables import print_table
 from lspcli.readers.loader import read
 
 # The work that the whole search may do. A call of the user's code counts 0.002.
-_MOST_WORK = {"algebra": 2.0, "ties": 4.0} | dict.fromkeys(NOISE, 6.0)
-_LEEWAY, _LEAST_WORK = 3, 0.5
+_MOST_WORK = {"algebra": 1.0, "ties": 2.0} | dict.fromkeys(NOISE, 5.0)
+_LEEWAY, _LEAST_WORK = 3, 0.3
 
 
 def _whole_runs(files: list[Path], seeds: int) -> list[Row]:
@@ -63,7 +63,9 @@ def main() -> None:
     arguments = parser.parse_args()
 
     def worked(tasks: list[Row], redo: bool) -> list[Row]:
-        return complete(arguments.rows, tasks, attempt, jobs=arguments.jobs, patience=60, redo=lambda _: redo)
+        return complete(
+            arguments.rows, tasks, attempt, jobs=arguments.jobs, patience=600, redo=lambda _: redo
+        )
 
     wholes = worked(_whole_runs(problem_files(arguments.paths), arguments.seeds), arguments.redo)
     wanted = [

@@ -35,8 +35,8 @@ def _no_designs(evaluator, rng, archive, *_):
 
 
 PARTS = {
-    "level-set walk": Part("auto.method.Auto._most_cuts", lambda *_: 0),
-    "nearest-better starts": Part("auto.method.choose_starts", _best_first),
+    "level-set walk": Part("auto.method.Auto._most_cuts", lambda *_: 0, ("algebra", "ties", *BOXES)),
+    "nearest-better starts": Part("auto.method.choose_starts", _best_first, ("algebra", "ties", *BOXES)),
     "sampling towards zero": Part("auto.sample._towards_zero", lambda space, rng, unit: unit),
     "sampling at one magnitude": Part("auto.sample._alike_in_size", lambda space, rng, x: x),
     "repair of the sample": Part("auto.sample.repair", lambda evaluator, x, *_: evaluator(x)),

@@ -24,11 +24,12 @@ from lspcli.solvers.optima.local_optima import note_others
 from lspcli.solvers.points import Points, distances, first_rows, row_keys, unseen
 from lspcli.solvers.proof.conflict import find_conflict
 from lspcli.solvers.solver import SMALL
-from lspcli.solvers.state import Level, State
+from lspcli.solvers.state import Archive, Level, State
 
 __all__ = [
     "FRONT_SIZE",
     "SMALL",
+    "Archive",
     "ClassicMemory",
     "Evaluator",
     "Frame",

@@ -13,7 +13,7 @@ from lspcli.model.options import Options
 from lspcli.solvers.auto.final_set import final_level, final_set
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.loop import record_iteration
-from lspcli.solvers.optima.archive import no_worse_than, rise_near, tie_tolerance
+from lspcli.solvers.optima.archive import rise_near, tie_tolerance
 from lspcli.solvers.points import Points
 from lspcli.solvers.state import Archive, Level, State
 from lspcli.verify import Bound, closes_gap
@@ -91,9 +91,6 @@ class Solver(ABC):
 
         `nearby` gives designs that may be feasible and under a level. Only a large model needs it.
         """
-        starts = self.problem.starts
-        if len(starts := starts[~np.isnan(starts).any(axis=1)]):
-            archive = no_worse_than(self.evaluator, archive, self.evaluator(starts))
         state.archive = archive
         known = archive.ties if self.small else self.passed(nearby(final_level(archive)))
         points, level = final_set(self.evaluator, archive, known, self.keep)

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from lspcli.evaluation import Problem
+from lspcli.model.arrays import Floats
 from lspcli.model.options import Options
 from lspcli.model.result import Evidence, Iteration, Proof, Result
 from lspcli.model.stops import Limit
-from lspcli.solvers import ClassicMemory, Evaluator, Points, State
+from lspcli.solvers import Archive, ClassicMemory, Evaluator, Points, State, distances
 from lspcli.studies.describe import acceptance_set, as_optima, assess, designs, passed, values_at
 from lspcli.studies.diagnostics import Findings, diagnose
 from lspcli.studies.families import families
@@ -22,6 +23,8 @@ FORMAT = 1
 def summarise(problem: Problem, options: Options, state: State, stopped: str, seconds: float) -> Result:
     """`stopped` is empty for a search that finished, and otherwise says what stopped it."""
     judge = Evaluator(problem.model, replace(options, max_time=None), state.tally).judge
+    if options.method == "auto" and state.done and state.path is None:
+        state = replace(state, archive=_no_worse_than(judge, state.archive, problem.starts))
     optima = _optima(judge, state)
     current = (
         len(optima) > 0
@@ -103,6 +106,18 @@ def proof_of(problem: Problem, claimed: Claim) -> Proof | None:
     if bound is None or not math.isfinite(bound.cost):
         return None
     return Proof(problem.objective(bound.cost), claimed.gap, bound.by)
+
+
+def _no_worse_than(judge: Judge, archive: Archive, starts: Floats) -> Archive:
+    """Let a user's own design stand where it is still ahead, which it can be by the feasibility tolerance."""
+    x = starts[~np.isnan(starts).any(axis=1)]
+    start = passed(judge, Points(x, *np.zeros((3, len(x))))).ranked(judge.tolerance)[:1]
+    if not len(start) or not start.cost[0] < archive.best < math.inf:
+        return archive
+    nearest = distances(judge.space.encode(start.x), judge.space.encode(archive.ties.x)).argmin(axis=1)
+    ties = archive.ties.put(nearest, start)
+    kept = ties.cost <= start.cost[0] + archive.tolerance
+    return replace(archive, ties=ties[kept], group=archive.group[kept])
 
 
 def _optima(judge: Judge, state: State) -> Points:

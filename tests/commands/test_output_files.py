@@ -6,7 +6,7 @@ import pytest
 
 
 @pytest.mark.parametrize(
-    ("name", "start"), [("r.json", "{"), ("r.CSV", "length,depth,objective\n"), ("r.txt", "fence\n")]
+    ("name", "start"), [("r.json", "{"), ("r.CSV", "length,depth,objective\n"), ("r.txt", "Optimal, proved")]
 )
 def test_the_extension_chooses_the_format(lsp, fence, name, start):
     ran = lsp("solve", fence, "-o", name)

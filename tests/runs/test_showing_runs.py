@@ -58,14 +58,14 @@ def test_show_within_equals_solve_within(lsp, plate):
 
 
 def test_an_iterations_set_holds_true_values_under_its_level(lsp, write):
-    hill = write("hill.yaml", "variables: {x: [-5, 5], y: [-5, 5]}\nmaximize: 9 - x^2 - abs(y)")
+    hill = write("hill.yaml", "variables: {x: [-5, 5], y: [-5, 5]}\nmaximize: 9 - x^2 - abs(y)^0.5")
     history = lsp("solve", hill, "--save", "run", *JSON).json["history"]
     shown = lsp("show", "run", "--iteration", 2, *JSON).json
     rows = list(csv.DictReader(io.StringIO(lsp("show", "run", "--iteration", 2, "--format", "csv").out)))
     values = [float(row["objective"]) for row in rows]
     assert shown["iteration"] == history[1]
     assert values == [design["objective"] for design in shown["acceptance_set"]["points"]]
-    assert values == approx([9 - float(row["x"]) ** 2 - abs(float(row["y"])) for row in rows])
+    assert values == approx([9 - float(row["x"]) ** 2 - abs(float(row["y"])) ** 0.5 for row in rows])
     assert values == sorted(values, reverse=True) and values[-1] >= history[1]["level"]
     assert f"Iteration 2 of {len(history)}" in lsp("show", "run", "--iteration", 2).out
     assert f"Give 1 to {len(history)}." in lsp("show", "run", "--iteration", 999).err

@@ -54,13 +54,13 @@ def first_line(page):
 @pytest.mark.parametrize("required", ["repeated", "proved"])
 def test_a_proof_meets_either_requirement(lsp, counted, required):
     ran = lsp("solve", counted, "--require", required, "--report", "r.html")
-    assert (ran.code, ran.out.splitlines()[2]) == (0, "Optimal, proved: the minimum is 1")
+    assert (ran.code, ran.out.splitlines()[0]) == (0, "Optimal, proved: the minimum is 1")
     assert first_line("r.html") == "Optimal, proved: the minimum is 1"
 
 
 def test_agreement_is_not_a_proof(lsp, bowl):
     ran = lsp("solve", bowl, "--allow-code", "--require", "repeated")
-    assert (ran.code, ran.out.splitlines()[2]) == (0, "Best found, and found again: the objective is 3")
+    assert (ran.code, ran.out.splitlines()[0]) == (0, "Best found, and found again: the objective is 3")
     assert "not a proof" in ran.prose
     assert "scout" not in ran.out
 
@@ -93,13 +93,13 @@ def test_an_unknown_requirement_is_refused(lsp, counted):
 
 def test_a_proof_that_nothing_is_feasible(lsp, write):
     ran = lsp("solve", write("p.yaml", COUNTED + "\nconstraints: [n^2 == 7]"))
-    assert (ran.code, ran.out.splitlines()[2]) == (3, "Infeasible, proved: no design is feasible.")
+    assert (ran.code, ran.out.splitlines()[0]) == (3, "Infeasible, proved: no design is feasible.")
     assert "not a proof" not in ran.prose
 
 
 def test_no_feasible_design_found_is_no_proof(lsp, bowl, write):
     ran = lsp("solve", write("p.yaml", BOWL + "constraints: [sim.y <= -1]"), "--allow-code")
-    assert (ran.code, ran.out.splitlines()[2]) == (3, "Infeasible, not proved: no feasible design was found.")
+    assert (ran.code, ran.out.splitlines()[0]) == (3, "Infeasible, not proved: no feasible design was found.")
 
 
 def test_an_unbounded_run_offers_no_best_design(lsp, write):

@@ -6,7 +6,6 @@ import numpy as np
 
 from lspcli.model.arrays import Floats
 from lspcli.solvers.auto.tuning import MOST_DIFFICULTY
-from lspcli.solvers.points import Points
 
 
 @dataclass
@@ -17,8 +16,6 @@ class AutoMemory:
     reach: Floats
     milp_centres: Floats
     """Designs around which the MILP search is known to find nothing."""
-    given: Points
-    """The user's own designs."""
     keep: int = 0
     cuts: int = 0
     difficulty: int = 0
@@ -33,7 +30,7 @@ class AutoMemory:
 
     @classmethod
     def fresh(cls, size: int) -> "AutoMemory":
-        return cls(np.empty((0, size)), np.empty(0), np.empty((0, size)), Points.none(size))
+        return cls(np.empty((0, size)), np.empty(0), np.empty((0, size)))
 
     def add_starts(self, x: Floats, reach: Floats | float) -> None:
         self.starts = np.concatenate([self.starts, x])

@@ -39,7 +39,7 @@ class Auto:
         memory.starts, memory.reach, memory.cuts = memory.starts[:0], memory.reach[:0], 0
         given = Points.none(space.size)
         if state.round == 1 and len(self._problem.starts):
-            given = memory.given = evaluator(with_gaps_filled(space, rng, self._problem.starts))
+            given = evaluator(with_gaps_filled(space, rng, self._problem.starts))
             memory.add_starts(given.x, tuning.GIVEN_REACH)
         if is_small(evaluator):
             state.points = enumerate_all(evaluator, self._options.max_optima + self._usual_keep)

@@ -9,7 +9,7 @@ from lspcli.solvers.auto.memory import AutoMemory
 from lspcli.solvers.auto.stopping import is_finished
 from lspcli.solvers.divergence import end_if_divergent
 from lspcli.solvers.evaluator import Evaluator
-from lspcli.solvers.optima.archive import admit, admit_if_better, no_worse_than
+from lspcli.solvers.optima.archive import admit, admit_if_better
 from lspcli.solvers.optima.local_optima import confirm_others, note_others
 from lspcli.solvers.optima.ties import with_more_ties
 from lspcli.solvers.optima.tuning import UNPOLISHED
@@ -47,8 +47,7 @@ def close_round(evaluator: Evaluator, prover: Prover, state: State, most_optima:
         state.points = state.points[:0]
     elif len(archive.ties):
         archive, refined = confirm_others(evaluator, rng, archive)
-        archive = admit_if_better(evaluator, rng, archive, refined, most_optima)
-        archive = state.archive = no_worse_than(evaluator, archive, memory.given)
+        archive = state.archive = admit_if_better(evaluator, rng, archive, refined, most_optima)
         state.points, level = final_set(evaluator, archive, findings.found + state.points, keep)
         state.level, state.clusters = Level(0.0, level), len(archive.optima())
     if len(state.archive.ties) and state.record.best.cost[0] < state.archive.best - state.archive.tolerance:

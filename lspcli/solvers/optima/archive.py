@@ -100,18 +100,6 @@ def admit_if_better(
     return admit(evaluator, rng, archive, found[found.cost < level].feasible(tolerance), most)
 
 
-def no_worse_than(evaluator: Evaluator, archive: Archive, starts: Points) -> Archive:
-    """Let a user's own design stand where it is still ahead, which it can be by the feasibility tolerance."""
-    start = starts.feasible(evaluator.feasibility).ranked(evaluator.feasibility)[:1]
-    if not len(start) or start.cost[0] >= archive.best:
-        return archive
-    encode = evaluator.space.encode
-    nearest = distances(encode(start.x), encode(archive.ties.x)).argmin(axis=1)
-    ties = archive.ties.put(nearest, start)
-    kept = ties.cost <= start.cost[0] + archive.tolerance
-    return replace(archive, ties=ties[kept], group=archive.group[kept])
-
-
 def _polished(evaluator: Evaluator, best: Points) -> Points:
     for _ in range(tuning.MOST_POLISHES * evaluator.space.continuous.any()):
         before, best = best, polish(evaluator, best)

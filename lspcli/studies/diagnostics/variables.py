@@ -10,7 +10,7 @@ from lspcli.studies.diagnostics.findings import Findings
 from lspcli.studies.diagnostics.words import listed, span, value_of
 
 _RIDGE_EXTENT = 1e-2
-# A variable that moves by this share of the one that moves most is part of the ridge, however wide its bounds.
+# A variable that moves by this share of the one that moves most is part of the ridge, whatever its bounds.
 _FOLLOWING = 0.05
 _IN_LINE = 0.8
 # Uneven, so that neither a symmetry nor a period can match them all.
