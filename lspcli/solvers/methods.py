@@ -6,6 +6,7 @@ from lspcli.evaluation import Problem
 from lspcli.model.options import Options
 from lspcli.solvers.auto.method import Auto
 from lspcli.solvers.classic.method import Classic
+from lspcli.solvers.discrete.tabu import Tabu
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.exact.convex import Convex
 from lspcli.solvers.exact.linear import Linear
@@ -28,7 +29,7 @@ class LevelSet(Solver):
 
 
 SOLVERS: dict[str, tuple[type[Solver], ...]] = {
-    "auto": (Linear, Convex, Multistart, Opening, LevelSet),
+    "auto": (Linear, Convex, Multistart, Tabu, Opening, LevelSet),
     "classic": (LevelSet,),
 }
 """For each `--method`."""

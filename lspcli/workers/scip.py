@@ -22,8 +22,10 @@ _MOST_KEPT_WORK = 2.0
 _SOLUTIONS = 3
 # Work, in rough seconds, fitted to timings: of a start and of each character read; of a node, of a linear
 # program and of a simplex iteration, each by itself and for each row and column.
-_START, _CHARACTER = 0.01, 1e-6
-_NODE, _PROGRAM, _ITERATION = (1e-4, 1e-6), (5e-5, 1e-6), (1e-5, 1e-7)
+_START, _CHARACTER = 0.008, 4e-6
+_COUNTED = (2.5e-4, 0.0), (3e-5, 1.5e-6), (3e-6, 5e-8)
+# Heuristics solve programs that are not counted, and make a search about so many times as long.
+_HEURISTICS = 1.8
 
 
 class Task(NamedTuple):
@@ -60,7 +62,6 @@ class Progress(NamedTuple):
     refused: bool
     """Whether it found the first solution that it was given infeasible."""
     work: float
-    counts: Any = None
 
 
 _idle: dict[int, list[Child]] = {}
@@ -110,7 +111,6 @@ class _Search:
         model.setParams({"limits/memory": _MEMORY, "misc/catchctrlc": False, **task.settings})
         self._variables = read(model, task.text)
         self._work, self._counted = _START + _CHARACTER * len(task.text), (0, 0, 0)
-        self.counts = [0] * 7
         events = pyscipopt.SCIP_EVENTTYPE
         self._node_ends = events.NODESOLVED
         model.attachEventHandlerCallback(self._count, [events.NODESOLVED, events.ROWADDEDLP])
@@ -118,13 +118,8 @@ class _Search:
     def _count(self, model: Any, event: Any) -> None:
         counts = model.getNTotalNodes(), model.getNLPs(), model.getNLPIterations()
         size = model.getNLPRows() + model.getNLPCols()
-        for i, (now, before, (alone, each)) in enumerate(
-            zip(counts, self._counted, (_NODE, _PROGRAM, _ITERATION), strict=True)
-        ):
-            self._work += (now - before) * (alone + each * size)
-            self.counts[2 * i] += now - before
-            self.counts[2 * i + 1] += (now - before) * size
-        self.counts[6] += 1
+        for now, before, (alone, each) in zip(counts, self._counted, _COUNTED, strict=True):
+            self._work += (now - before) * (alone + each * size) * (1.0 if self.task.light else _HEURISTICS)
         self._counted, step = counts, self.steps[-1]
         if self._work > (step.work if event.getType() & self._node_ends else step.most_work):
             model.interruptSolve()
@@ -171,7 +166,6 @@ class _Search:
             self._least() < self._before,
             self._refused,
             self._work,
-            (*self.counts, len(self.task.text), __import__("time").process_time() - self.t0),
         )
 
 
@@ -192,9 +186,7 @@ def _advance(request: tuple[Task, list[Step], float]) -> Progress:
         _confine()
     if search is None or search.task != task or search.steps != steps[:-1]:
         _Search.current = search = None
-        t0 = __import__("time").process_time()
         search = _Search.current = _Search(task)
-        search.t0 = t0
     ends = time.perf_counter() + seconds
     status = "paused"
     while status == "paused" and len(search.steps) < len(steps):

@@ -23,8 +23,9 @@ from lspcli.solvers.state import State
 from lspcli.verify import Bound, Judge, beats_bound, closes_gap
 from lspcli.workers import Lost, scip
 
-# At SCIP's usual 1e-6, what it gains by breaking rows would be as large as the gap that is to be closed.
-_FEASIBLE = 1e-8
+# SCIP finds designs best at its usual tolerance. With one to beat it is given less, since what it gains by
+# breaking rows would be as large as the gap that is to be closed.
+_FEASIBLE = (1e-6, 1e-8)
 # SCIP cannot tell objective values apart that are this close, which matters only beside a small one.
 _BLUR = 1e-8
 # SCIP is asked to close this share of the gap that is allowed, which leaves room for rounding.
@@ -151,7 +152,7 @@ class Prover:
         ]
         # Around a continuous optimum, ruling out the last trace of a gain takes most of the nodes.
         lead = _OF_GAP * self._options.gap * bool(self._stated.space.continuous.any())
-        task = scip.Task(statement.text, self._settings(), memory.light, lead)
+        task = scip.Task(statement.text, self._settings(exact=centre is not None), memory.light, lead)
         progress = ask(task, steps, self._evaluator.meter)
 
         found = self._refined(statement.designs(progress.solutions if progress.improved else []))
@@ -213,9 +214,9 @@ class Prover:
             self._statements[key] = scip_statement(self._stated, wanted, centre, design)
         return self._statements[key]
 
-    def _settings(self) -> dict[str, float]:
+    def _settings(self, *, exact: bool) -> dict[str, float]:
         return {
-            "numerics/feastol": _FEASIBLE,
+            "numerics/feastol": _FEASIBLE[exact],
             "limits/gap": _OF_GAP * self._options.gap,
             "limits/absgap": _BLUR,
             "randomization/randomseedshift": self._options.seed % 2**30,

@@ -3,11 +3,13 @@
 # What SCIP may always do: little beside the start of the command.
 BASE_WORK = 0.1
 # And for each unit of the search's own work: while its rounds agree, and otherwise as SCIP gains or not.
-SHARE_IF_AGREED, SHARE_IF_GAINING, SHARE_IF_STALLED = 0.25, 2.0, 0.5
+SHARE_IF_AGREED, SHARE_IF_GAINING, SHARE_IF_STALLED = 0.5, 3.0, 1.0
 # SCIP is gaining if a turn finds a better design, or leaves at most this share of the gap.
 GAINING = 0.7
-# What it gets before the general search on a large model, with discrete variables and without.
-OPENING_WORK = (3.0, 1.0)
+# What it gets before the general search on a large model with constraints: if that has discrete variables,
+# and if not. With discrete variables it also goes first from this many variables, for so much work.
+OPENING_WORK = (8.0, 1.0)
+MIDDLING, MIDDLING_WORK = 25, 3.0
 # What it gets at the end, if the search could not confirm its result.
 DOUBT_WORK = 3.0
 # A turn is worth taking if it adds this share to the work so far, and is so many times the setting up.

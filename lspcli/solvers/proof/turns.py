@@ -44,15 +44,20 @@ class Opening(_Turn):
     """On a large model with constraints, one round of the general search can take longer than SCIP needs."""
 
     def applies(self) -> bool:
-        return bool(self.problem.space.free.sum() > SMALL and len(self.problem.model.equality))
+        space = self.problem.space
+        least = tuning.MIDDLING if space.discrete.any() else SMALL
+        return bool(space.free.sum() > least and len(self.problem.model.equality))
 
     def run(self, state: State) -> None:
         prover = Prover(self.problem, self.options, self.evaluator)
-        work = tuning.OPENING_WORK[not self.problem.space.discrete.any()]
+        space = self.problem.space
+        large = space.free.sum() > SMALL
+        work = tuning.OPENING_WORK[not space.discrete.any()] if large else tuning.MIDDLING_WORK
         if state.proof.work or prover.is_worth(state, work):
             for _ in prover.turn(state, work):
                 self.show(state)
-        if state.proof.work and prover.is_closed(state) and len(best := prover.best(state)):
+        # A smaller model can afford rounds of the general search, which may find more ties.
+        if large and state.proof.work and prover.is_closed(state) and len(best := prover.best(state)):
             self.finish_with(state, best)
 
 

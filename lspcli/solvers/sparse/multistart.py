@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from lspcli.solvers.points import Points, distances
+from lspcli.solvers.proof.prover import Prover
+from lspcli.solvers.proof.tuning import OPENING_WORK
 from lspcli.solvers.sparse.descent import Descent, InteriorPoint
 from lspcli.solvers.state import Archive, Level, State
 
@@ -37,6 +39,8 @@ class Multistart(InteriorPoint):
                 state, leader.best
             ):
                 break
+            if starts == _AGREEING and agreeing < starts and self._is_settled_by_scip(state):
+                return
             centre, boldness = space.shrink(calm), _BOLDNESS[(starts - 1) % len(_BOLDNESS)]
             x = space.stretch(centre + boldness * (state.rng.random(space.size) - centre))
             cap = max(_LEAST_ITERATIONS, _LATER_ITERATIONS * leader.barrier.iterations * leader.converged)
@@ -55,6 +59,13 @@ class Multistart(InteriorPoint):
         state.round_bests = (*ends.cost.tolist(), *[np.inf] * (starts - len(ends)))
         state.starts_at_best = sum(map(archive.is_reached, ends.cost))
         self.finish_at(state, self._sorted(state, archive, leader, ends), leader)
+
+    def _is_settled_by_scip(self, state: State) -> bool:
+        """Where the first starts disagree, SCIP is often quicker than the rest of them."""
+        prover, work = Prover(self.problem, self.options, self.evaluator), OPENING_WORK[1]
+        if self.problem.space.free.sum() >= _ALONE_FROM or not prover.is_worth(state, work):
+            return False
+        return any(prover.is_closed(state) for _ in prover.turn(state, work))
 
     def _sorted(self, state: State, archive: Archive, leader: Descent, ends: Points) -> Archive:
         """With each different end of a descent as a tie or as a local optimum."""
