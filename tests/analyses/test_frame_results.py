@@ -227,3 +227,35 @@ def test_faults_are_named(outputs, old, new, message):
     assert old in GABLE
     with pytest.raises(lspcli.ProblemError, match=message):
         outputs("frame", GABLE.replace(old, new), NAMES)
+
+
+OVERHANG = """
+sets: {parts: [span, overhang], joints: [A, B, C]}
+variables: {h: {over: parts, bounds: [0.1, 1]}}
+analyses:
+  b:
+    frame:
+      nodes: {A: [0, 0], B: [6, 0], C: [8, 0]}
+      members: {span: [A, B], overhang: [B, C]}
+      supports: {A: pinned, B: roller}
+      loads: [{members: {span: {uniform: [0, -10]}}}, {C: [0, -5]}]
+      area: h
+      inertia: h^3
+      modulus: 1e6
+let:
+  found: '[b.max_moment[0, "span"], b.moment[1, "overhang", 0], b.reaction[0, "B", 1]]'
+minimize: b.volume
+"""
+
+
+def test_a_set_of_the_members_or_nodes_labels_the_outputs(write):
+    named = lspcli.load(write("p.yaml", OVERHANG)).model.named(np.array([0.5, 0.5]))
+    assert named["found"] == pytest.approx([10 * 6**2 / 8, -5 * 2, 30])
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("span, overhang", "overhang, span"), ("overhang]", "overhng]"), ("A, B, C", "C, B, A")]
+)
+def test_labels_that_differ_from_the_names_are_not_paired_by_position(write, old, new):
+    with pytest.raises(lspcli.ProblemError, match="same names in the same order"):
+        lspcli.load(write("p.yaml", OVERHANG.replace(old, new, 1)))

@@ -7,8 +7,15 @@ from lspcli.model.arrays import Mask
 from lspcli.readers.analyses import frame_loads, structure
 from lspcli.readers.analyses.beams import EndForces, greatest, held_ends, peaks, slope
 from lspcli.readers.analyses.formula import Formula, joined, stacked
-from lspcli.readers.analyses.parts import Keys, number_of, numbered, required
-from lspcli.readers.analyses.structure import Geometry, Outputs, lacking, read_geometry, read_supports, sizes
+from lspcli.readers.analyses.parts import Keys, Outputs, number_of, numbered, required
+from lspcli.readers.analyses.structure import (
+    Geometry,
+    lacking,
+    read_geometry,
+    read_supports,
+    sizes,
+    with_labels,
+)
 from lspcli.readers.entries import Entry
 from lspcli.readers.scope import Scope
 
@@ -67,7 +74,8 @@ def read_frame(scope: Scope, name: str, entry: Entry) -> Outputs:
     if geometry.members.have("section_modulus", keys):
         weights = (each.apply("**", -1.0) for each in (column("section_modulus", "positive"), area))
         outputs["stress"] = greatest(peaks(along, loads, length, ends, *weights)[cases]).node
-    return outputs | sizes(scope, keys, geometry, area.node, "frame") | {"inertia": inertia.node}
+    outputs |= sizes(scope, keys, geometry, area.node, "frame") | {"inertia": inertia.node}
+    return with_labels(scope, geometry, outputs)
 
 
 def _read_hinges(keys: Keys, geometry: Geometry) -> Mask:

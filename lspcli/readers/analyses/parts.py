@@ -1,20 +1,24 @@
 """What structures and networks share in a file: named parts, the nodes they join, and their properties."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from lspcli.graph import Node, describe
+from lspcli.language import Value
 from lspcli.model.arrays import Floats, Ints
 from lspcli.model.errors import suggest
-from lspcli.readers.entries import Entry
+from lspcli.model.labels import Set
+from lspcli.readers.entries import Entry, shorten
 from lspcli.readers.scope import Scope
 
 # The analyses work with dense matrices.
 MOST_PARTS = 3000
 
 Keys = dict[str, Entry]
+Outputs = dict[str, Node | Callable[[], Node | Value]]
 
 
 @dataclass
@@ -48,10 +52,14 @@ class Parts:
         graph, count = scope.graph, len(self.names)
         if key in shared:
             what = f"'{key}' of {self.whole}"
-            default = _signed(scope.value(shared[key], what), shared[key], what, sign)
+            value = scope.full(shared[key], what)
+            with scope.reading(shared[key], what):
+                default = _signed(value.real(), shared[key], what, sign)
             if default.shape not in ((), (count,)):
                 message = f"{what} is {describe(default.shape)}, but there are {count} {self.kind}s"
                 raise shared[key].error(message, f"Give one value for all, or one for each {self.kind}.")
+            if value.axes and (labels := value.axes[0]) and self._shares_labels(labels):
+                self._check_order(labels, shared[key])
         common = None if default is None else graph.broadcast(default, (count,))
         if common is not None and not any(key in own for own in self.own):
             return common
@@ -67,6 +75,35 @@ class Parts:
                 fix = f"Add '{key}' to it, or once to {self.whole} for all {self.kind}s."
                 raise self.places[at].error(f"{part} has no '{key}'", fix)
         return graph.concat(values)
+
+    def _shares_labels(self, labels: Set) -> bool:
+        """Numbers may be shared by chance, unless all are."""
+        shared = labels.places.keys() & self.names
+        return len(shared) == len(labels) == len(self.names) if labels.numeric else bool(shared)
+
+    def _check_order(self, labels: Set, place: Entry | None = None) -> None:
+        """With two orders, a plain list could be meant in either."""
+        for label, name, own in zip(labels.labels, self.names, self.places, strict=True):
+            if label != name:
+                message = f"'{labels.name}' has '{label}' where {self.whole} has the {self.kind} '{name}'"
+                fix = f"List the same names in the same order: {shorten(', '.join(self.names), 200)}."
+                raise (place or own).error(message, fix)
+
+    def labelled(self, scope: Scope, outputs: Outputs, last: str, last_but_one: str = "") -> Outputs:
+        """If a set has the parts' names, it labels the `last` axis of these outputs, or the one before."""
+        found = [each for each in scope.sets.values() if each.places.keys() == set(self.names)]
+        for each in found:
+            self._check_order(each)
+        # An index goes on counting from 0 where the parts are numbered.
+        if not found or found[0].numeric:
+            return outputs
+        changed = dict(outputs)
+        for after, keys in enumerate((last, last_but_one)):
+            for key in keys.split():
+                if isinstance(node := outputs.get(key), Node):
+                    axes = (*[None] * (len(node.shape) - 1 - after), found[0], *[None] * after)
+                    changed[key] = partial(Value, node, axes)
+        return changed
 
 
 def single(scope: Scope, entry: Entry, what: str) -> Node:

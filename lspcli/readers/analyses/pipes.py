@@ -11,7 +11,7 @@ from lspcli.model.errors import suggest
 from lspcli.readers.analyses.formula import Formula, joined
 from lspcli.readers.analyses.inp import read_inp
 from lspcli.readers.analyses.layout import EXAMPLES, LINK_KEYS, NODE_KEYS, Layout, read_layout, reservoir_keys
-from lspcli.readers.analyses.parts import Keys, Parts, number_of, numbered, required
+from lspcli.readers.analyses.parts import Keys, Outputs, Parts, number_of, numbered, required
 from lspcli.readers.analyses.toolkit import solve_by_toolkit
 from lspcli.readers.analyses.units import Units, read_units
 from lspcli.readers.entries import Entry, fold
@@ -35,7 +35,7 @@ _SECOND = "second: {length: 400, diameter: 0.3}"
 _SIGNS = {"length": "positive", "diameter": "zero or more", "minor_loss": "zero or more"}
 
 
-def read_pipes(scope: Scope, name: str, entry: Entry, files: list[str]) -> dict[str, Node]:
+def read_pipes(scope: Scope, name: str, entry: Entry, files: list[str]) -> Outputs:
     graph, what = scope.graph, f"network '{name}'"
     keys = entry.keyed(what, "pipes: {inp: town.inp, diameter: D}", _KEYS, _SYNONYMS)
     if "step" in keys:
@@ -97,14 +97,14 @@ def read_pipes(scope: Scope, name: str, entry: Entry, files: list[str]) -> dict[
         results = _results(found, layout, Units(), units, False)
     speed = _speed(graph, results["flow"], args["length"], args["diameter"])
     depth = graph.apply("-", results["head"], given["elevation"])
-    return (
-        given
-        | results
-        | {
-            "velocity": _scaled(graph, speed, units.flow / units.length),
-            "pressure": _scaled(graph, depth, units.length / (units.pressure or units.length)),
-        }
-    )
+    outputs: Outputs = {
+        **given,
+        **results,
+        "velocity": _scaled(graph, speed, units.flow / units.length),
+        "pressure": _scaled(graph, depth, units.length / (units.pressure or units.length)),
+    }
+    outputs = layout.links.labelled(scope, outputs, "flow headloss velocity length diameter roughness")
+    return layout.nodes.labelled(scope, outputs, "head pressure elevation demand")
 
 
 def _results(

@@ -9,11 +9,9 @@ import numpy as np
 from lspcli.analyses import AXES
 from lspcli.graph import GraphError, Node, describe
 from lspcli.model.arrays import Ints, Mask
-from lspcli.readers.analyses.parts import Keys, Parts, number_of, numbered, read_links
+from lspcli.readers.analyses.parts import Keys, Outputs, Parts, number_of, numbered, read_links
 from lspcli.readers.entries import Entry
 from lspcli.readers.scope import Scope
-
-Outputs = dict[str, Node | Callable[[], Node]]
 
 SYNONYMS = {"e": "modulus", "areas": "area", "bars": "members", "joints": "nodes", "load_cases": "loads"}
 EXAMPLES = {
@@ -99,3 +97,9 @@ def sizes(scope: Scope, keys: Keys, geometry: Geometry, area: Node, kind: str) -
         density = geometry.members.column(scope, "density", keys, sign="zero or more")
         outputs["mass"] = graph.reduce("sum", graph.apply("*", density, volumes))
     return outputs
+
+
+def with_labels(scope: Scope, geometry: Geometry, outputs: Outputs) -> Outputs:
+    of_members = "stress force max_moment length area inertia"
+    outputs = geometry.members.labelled(scope, outputs, of_members, "axial shear moment")
+    return geometry.nodes.labelled(scope, outputs, "ux uy uz rotation", "displacement reaction")

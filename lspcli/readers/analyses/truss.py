@@ -7,8 +7,15 @@ import numpy as np
 from lspcli.analyses import AXES, Truss
 from lspcli.graph import Node, describe
 from lspcli.model.arrays import Mask
-from lspcli.readers.analyses.parts import Parts, number_of, numbered, required
-from lspcli.readers.analyses.structure import EXAMPLES, SYNONYMS, Outputs, read_geometry, read_supports, sizes
+from lspcli.readers.analyses.parts import Outputs, Parts, number_of, numbered, required
+from lspcli.readers.analyses.structure import (
+    EXAMPLES,
+    SYNONYMS,
+    read_geometry,
+    read_supports,
+    sizes,
+    with_labels,
+)
 from lspcli.readers.entries import Entry
 from lspcli.readers.scope import Scope
 
@@ -39,13 +46,14 @@ def read_truss(scope: Scope, name: str, entry: Entry) -> Outputs:
     moved, stretched = np.split(result.positions(), [len(cases) * fixed.size])
     moved = moved.reshape(*by_case, *fixed.shape)
     stress = graph.apply("*", graph.take(result, stretched.reshape(*by_case, -1)), rigidity)
-    return {
+    outputs: Outputs = {
         "stress": stress,
         "force": graph.apply("*", stress, area),
         "displacement": graph.take(result, moved),
         **{f"u{AXES[axis]}": graph.take(result, moved[..., axis]) for axis in range(dimensions)},
         **sizes(scope, keys, geometry, area, "truss"),
     }
+    return with_labels(scope, geometry, outputs)
 
 
 def _read_supports(entry: Entry, nodes: Parts, axes: str) -> Mask:
