@@ -9,7 +9,7 @@ from lspcli.model.arrays import Floats, Mask
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.repair import repair
 from lspcli.solvers.state import Archive, Level, State
-from lspcli.verify import divergence
+from lspcli.verify import divergence, too_many_to_count
 
 # A value is extreme once it is this many times its scale, or this share of it; and so is such a cost.
 _LARGE, _SMALL, _DEEP = 1e3, 1e-6, -1e100
@@ -45,6 +45,11 @@ def _follow(evaluator: Evaluator, x: Floats, cost: float) -> Floats | None:
         for stride in _STRIDES if cost < _DEEP else _STRIDES[:1]:
             if (path := _by_powers(evaluator, x, cost, powers * stride)) is not None:
                 return path
+    if (held := too_many_to_count(space, x) | (space.discrete & large & (cost < _DEEP))).any():
+        # A whole number that can go no further is shown by the way that it might have come.
+        powers = _STRIDES[int(cost < _DEEP)] * np.arange(-3, 2)[:, None] * (large | held)
+        if divergence(evaluator.judge, path := _costs(evaluator, x * 2.0**powers, held)[0]):
+            return path
     return _to_pole(evaluator, x, cost)
 
 

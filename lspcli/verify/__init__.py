@@ -13,7 +13,7 @@ from lspcli.verify.claims import (
 )
 from lspcli.verify.feasibility import GAP, Judge
 from lspcli.verify.optimality import improvable
-from lspcli.verify.unbounded import divergence
+from lspcli.verify.unbounded import divergence, too_many_to_count
 
 __all__ = [
     "GAP",
@@ -29,4 +29,5 @@ __all__ = [
     "improvable",
     "interval_bound",
     "stopped_status",
+    "too_many_to_count",
 ]

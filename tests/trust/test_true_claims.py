@@ -61,6 +61,20 @@ def test_a_deep_pit_or_a_finite_limit_is_not_unbounded(solve, objective, least):
     assert result.best.objective == pytest.approx(least, rel=1e-6, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("goal", "status"),
+    [
+        ("maximize: sqrt(n) - x", "unbounded"),
+        ("minimize: x^2 - n^3", "unbounded"),
+        ("maximize: 1.5^n - x", "unbounded"),
+        ("minimize: x + (n - 123456789.4)^2", "converged"),
+    ],
+)
+def test_a_whole_number_is_followed_far_along_an_open_bound(solve, goal, status):
+    text = f"variables: {{n: {{min: 1, type: integer}}, x: [0, 1]}}\n{goal}"
+    assert solve(text, max_evals=100_000, prove=False).status == status
+
+
 def test_a_pole_that_a_constraint_shuts_out_is_not_unbounded(solve):
     result = solve("variables: {x: [0, 2]}\nminimize: log(x)\nconstraints: [x^2 >= 1e-12]")
     assert (result.status, result.best.objective) == ("converged", pytest.approx(math.log(1e-6)))

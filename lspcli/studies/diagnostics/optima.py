@@ -21,7 +21,8 @@ def _differing(seen: Findings, x: Floats) -> list[int]:
     """The columns in which designs differ, leaving out differences that are slight beside the largest."""
     space = seen.problem.space
     extent = np.ptp(space.encode(x), axis=0)
-    return np.flatnonzero(extent > np.where(space.discrete, 0, _DIFFERENT * extent.max())).tolist()
+    plain = space.discrete | (extent >= _DIFFERENT * extent.max())
+    return np.flatnonzero(plain & (np.ptp(x, axis=0) > 0)).tolist()
 
 
 def several(seen: Findings) -> Iterator[Diagnostic]:
