@@ -10,7 +10,7 @@ from lspcli.solvers.optima.archive import admit
 from lspcli.solvers.sparse.descent import Descent, InteriorPoint
 from lspcli.solvers.sparse.scaled import Scaled, gradient_terms, lagrangian_gradient
 from lspcli.solvers.state import State
-from lspcli.verify import Bound
+from lspcli.verify import GAP, Bound
 
 # A small model that takes more iterations than this is better left to the general search.
 _SMALL_ITERATIONS, _LARGE_ITERATIONS = 80, 600
@@ -32,7 +32,7 @@ class Convex(InteriorPoint):
         self._bound(state, descent, box)
         if not self.is_proved(state, best):
             # A slope of the Lagrangian that is not quite zero needs an end to the box.
-            level = float(best.cost[0] + 1e-6 * self.evaluator.judge.cost_terms(best.x)[0])
+            level = float(best.cost[0] + GAP * self.evaluator.judge.cost_terms(best.x)[0])
             if (found := implied(self.problem.model.formulation, level)) and not found.empty:
                 self._bound(state, descent, box.meet(_in_scale(model, found.box)))
         if self.small:
@@ -66,8 +66,8 @@ def _tangent_bound(model: Scaled, box: Interval, u: Floats, multipliers: Floats)
     slopes, everything = model.slopes(u), np.arange(model.size)
     cost = Sparse(0 * everything, everything, slopes.gradient, (1, model.size))
     terms = gradient_terms(slopes, model.hessian(slopes, multipliers), u, multipliers)
-    level = np.abs(lagrangian_gradient(slopes, multipliers)) <= _ROUNDING * terms
-    reach = np.where(level, _REACH * (1 + np.abs(u)), np.inf)
+    flat = np.abs(lagrangian_gradient(slopes, multipliers)) <= _ROUNDING * terms
+    reach = np.where(flat, _REACH * (1 + np.abs(u)), np.inf)
     jacobian, weights = Sparse.stacked([cost, slopes.jacobian]), np.append(1.0, multipliers)
     box = box.meet(Interval(u - reach, u + reach))
     return dual_bound(box, u, model.outputs(u), jacobian, weights) / float(model.factors[0])

@@ -29,6 +29,8 @@ _MOST_SWITCHES = 16
 _TIE_WORK, _TIE_PASSES = 2.0, 30
 # The share by which costs are varied to reach other feasible corners, and how many of those are wanted.
 _TILT, _TILTS = 0.2, 4
+# HiGHS takes 1e20 for infinity.
+_NO_BOUND = 1e19
 
 
 class Linear(Solver):
@@ -72,7 +74,7 @@ class Linear(Solver):
             least = program.bound(highs.multipliers) if status == "optimal" else -math.inf
         else:
             least = highs.bound if program.trusted else -math.inf
-        if abs(least) < 1e19:
+        if abs(least) < _NO_BOUND:
             self.propose(state, Bound(program.offset + program.unit * least, "highs"))
         if point is None:
             return

@@ -4,7 +4,7 @@ import numpy as np
 
 from lspcli.graph import Interval
 from lspcli.model.arrays import Floats, Ints
-from lspcli.solvers.exact.program import Highs, Program
+from lspcli.solvers.exact.program import Program
 
 # A scaled multiplier under this is zero, so that its limit may be left at no cost.
 _FREE = 1e-9
@@ -23,26 +23,22 @@ class Face:
     """The continuous program that is left when the whole numbers are held."""
 
     def __init__(self, program: Program) -> None:
-        self._program, self._highs = program, program.highs(relaxed=True)
+        self._program, self.highs = program, program.highs(relaxed=True)
         self._limits = Interval(np.where(program.equality, program.limit, -np.inf), program.limit)
 
     def optimum(self, point: Floats, *, tilt: Floats | float = 0.0) -> Floats | None:
         """For the whole numbers of `point`, and with `tilt` added to the cost."""
-        self._highs.set_box(_held(self._program, point))
-        self._highs.set_limits(self._limits)
-        self._highs.set_cost(self._program.cost + tilt)
-        solved = self._highs.solve()
+        self.highs.set_box(_held(self._program, point))
+        self.highs.set_limits(self._limits)
+        self.highs.set_cost(self._program.cost + tilt)
+        solved = self.highs.solve()
         return solved.point if solved.status == "optimal" else None
-
-    @property
-    def highs(self) -> Highs:
-        return self._highs
 
     def corners(self, point: Floats, rng: np.random.Generator) -> Floats:
         """Other optima, just after `point` was found. By complementary slackness they are the feasible
         points that keep to every limit which has a multiplier.
         """
-        highs, box, limits = self._highs, _held(self._program, point), self._limits
+        highs, box, limits = self.highs, _held(self._program, point), self._limits
         stuck, tight = np.abs(highs.reduced_costs) > _FREE, np.abs(highs.multipliers) > _FREE
         reach = _FACE_REACH * np.maximum(np.abs(point), 1.0) * ~stuck
         low, high = (
