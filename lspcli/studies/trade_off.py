@@ -223,6 +223,13 @@ class TradeOff:
             for goal, vast in zip(self._problem.goals, front.scale > _VAST * front.variation, strict=True)
             if vast
         ]
+        bests = front.costs_at(rows_of(self._problem.space, [end.result.best for end in self._ends]))
+        messages += [
+            f"Where {goal.name} is best, another objective is undefined, so the front only nears that end. "
+            "Add a bound or a constraint that ends it."
+            for goal, costs in zip(self._problem.goals, bests, strict=False)
+            if not np.isfinite(costs).all()
+        ]
         if not traced.settled:
             messages.append("The front was still improving when the search ended. Try another --seed.")
         if (rough := int((~front.designs.refined).sum())) > _MOST_ROUGH * len(front.designs):

@@ -75,6 +75,14 @@ def test_three_objectives_cover_a_triangle_whatever_their_units():
     assert np.linalg.norm(anywhere[:, None] - x, axis=2).min(axis=1).max() < 0.12
 
 
+def test_a_concave_surface_has_no_holes():
+    objectives = {"a": "cos(u) * cos(v)", "b": "cos(u) * sin(v)", "c": "sin(u)"}
+    _, values = solved({"u": [0, np.pi / 2], "v": [0, np.pi / 2]}, minimize=objectives)
+    anywhere = np.abs(np.random.default_rng(0).normal(size=(2000, 3)))
+    anywhere /= np.linalg.norm(anywhere, axis=1, keepdims=True)
+    assert np.linalg.norm(anywhere[:, None] - values, axis=2).min(axis=1).max() < 0.15
+
+
 def test_each_design_takes_the_best_row_of_a_catalogue():
     kind = {"catalogue": {"name": ["light", "poor", "heavy"], "base": [0, 1, 2], "rate": [8, 9, 2]}}
     objectives = {"cost": "kind.base + x", "loss": "kind.rate / x"}
@@ -112,6 +120,7 @@ def test_an_assignment_has_its_whole_front():
         ([0, "inf"], "-x", [], ("unbounded", "proved"), 0),
         ([1, 2], "x^2", [], ("converged", "repeated"), 1),
         ([-3, 4], "-sqrt(x)", [], ("converged", "repeated"), 100),
+        ([0, 10], "1 / x", [], ("converged", "unconfirmed"), None),
         ([1, "inf"], "1 / x", [], ("converged", "unconfirmed"), None),
     ],
 )

@@ -130,14 +130,16 @@ class _Search:
         return bool(beaten > tuning.NOTICEABLE or reached > (spacing if front.smooth else tuning.NOTICEABLE))
 
     def _close_breaks(self) -> None:
-        """For as long as designs turn up within them."""
-        front = self._front
+        """Those of a curve, or the holes in a surface, for as long as designs turn up within them."""
+        front, dimensions = self._front, len(self._front.scale) - 1
         for _ in range(tuning.BREAK_PASSES):
             before = front.shares(front.designs.costs)
-            found = front.refine(starts.breaks(front))
+            found = front.refine(
+                starts.breaks(front) if dimensions == 1 else starts.gaps(front, self._rng, front.keep, 0.0)
+            )
             apart = distances(front.shares(found.costs), before).min(axis=1)
             front.add(found)
-            if apart.max(initial=0.0) < (0.5 / front.keep) ** 2:
+            if apart.max(initial=0.0) < (0.5 / front.keep ** (1 / dimensions)) ** 2:
                 return
 
     def finish(self) -> None:

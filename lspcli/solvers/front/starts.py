@@ -19,19 +19,22 @@ def ends(front: Front) -> Starts:
     return Starts.of(np.tile(best.x, (2, 1)), levels)._replace(held=np.concatenate([own & False, own]))
 
 
-def gaps(front: Front, rng: np.random.Generator, count: int) -> Starts:
+def gaps(front: Front, rng: np.random.Generator, count: int, overshoot: float = tuning.OVERSHOOT) -> Starts:
     """Levels far from any known design. Some start from afar, which carries a good basin along the front."""
     designs = front.designs
     shares, drawn = front.shares(designs.costs), tuning.DRAWN_PER_LEVEL * count
     first, second, third = rng.integers(len(designs), size=(3, drawn))
-    far, further = rng.uniform(-tuning.OVERSHOOT, 1 + tuning.OVERSHOOT, (2, drawn, 1))
+    far, further = rng.uniform(-overshoot, 1 + overshoot, (2, drawn, 1))
     levels = shares[first] + far * (shares[second] - shares[first])
     levels += further * (shares[third] - levels) * (shares.shape[1] > 2)
     levels = np.clip(levels, 0.0, 1.0)
     levels = levels[remotest(_across(levels), _across(shares), count if len(designs) > 1 else 0)]
     nearest = shortfalls(shares, levels).argmin(axis=0)
     rows = np.where(rng.random(len(levels)) < tuning.FROM_AFAR, first[: len(levels)], nearest)
-    return Starts.of(designs.x[rows], front.least + levels * front.scale)
+    # On a front's rim the costs are often stationary, which leaves the local method no slope to follow.
+    inwards = tuning.INWARDS * rng.integers(2, size=(len(rows), 1)) * front.space.continuous
+    x = designs.x[rows] + inwards * (designs.x[second[: len(rows)]] - designs.x[rows])
+    return Starts.of(x, front.least + levels * front.scale)
 
 
 def _across(shares: Floats) -> Floats:
@@ -44,7 +47,7 @@ def breaks(front: Front) -> Starts:
     designs = front.designs
     steps = np.linalg.norm(np.diff(front.shares(designs.costs), axis=0), axis=1)
     spacing = steps[steps < tuning.WIDE_BREAK].sum() / front.keep
-    long = np.flatnonzero(steps > tuning.BREAK * spacing)[: front.keep * (len(front.scale) == 2)]
+    long = np.flatnonzero(steps > tuning.BREAK * spacing)[: front.keep]
     near = np.repeat(np.append(long, long + 1), len(tuning.INTO_BREAK))
     far = np.repeat(np.append(long + 1, long), len(tuning.INTO_BREAK))
     shares = np.tile(tuning.INTO_BREAK, 2 * len(long))[:, None]

@@ -51,6 +51,8 @@ LAST_PASSES = (4, 50)
 CODE_PIECE, PIECE_ELEMENTS = 32, 500_000
 # The share of the levels that are approached from any design of the front, and not from the nearest.
 FROM_AFAR = 0.25
+# Half of those starts are first moved this share of the way to another design.
+INWARDS = 0.2
 # With fewer evaluations left than this, a round does less.
 FULL_BUDGET = 20_000
 
