@@ -169,7 +169,7 @@ class _Stater:
         elif space.log[i] and low >= 0 and high > _WIDEST_RATIO * low:
             ends = float(np.log(low)), float(np.log(high))
             logarithm = writer.variable(*ends, np.log(value), size=1.0)
-            self._logarithms[i], writer.nested = True, False
+            self._logarithms[i], writer.nested = True, bool(self._nested[1 + i]) and high < math.inf
             self._atoms[1 + i] = replace(logarithm.exp(), low=low, high=high)
             return logarithm
         else:

@@ -144,7 +144,8 @@ class Term:
         shift = self.high if self.high < -math.log(LARGE) else self.low if self.low > math.log(LARGE) else 0.0
         if self.high - shift > _MOST_EXPONENT and self.writer.nested:
             self.writer.doubt = _TOO_WIDE
-        return (self - shift)._through("exp", np.exp) * float(np.exp(shift))
+        power = (self - shift)._through("exp", np.exp)
+        return replace(power, low=max(power.low, 0.0)) * float(np.exp(shift))
 
     def log(self) -> "Term":
         self._within_domain(self.low > 0)

@@ -15,6 +15,7 @@ from lspcli.solvers.proof.turns import Closing, Opening
 from lspcli.solvers.solver import Solver
 from lspcli.solvers.sparse.multistart import Multistart
 from lspcli.solvers.state import State
+from lspcli.workers import scip
 
 
 class LevelSet(Solver):
@@ -39,10 +40,13 @@ def run_solvers(
     problem: Problem, options: Options, evaluator: Evaluator, state: State, report: Callable[[State], None]
 ) -> None:
     """Give each solver that applies its turn, until one finishes. `report` sees the state between steps."""
-    for kind in SOLVERS[options.method][state.turn :]:
-        solver = kind(problem, options, evaluator, report)
-        if not state.done and solver.applies():
-            solver.run(state)
-        state.turn += not state.done
-    if (closing := Closing(problem, options, evaluator, report)).applies():
-        closing.run(state)
+    try:
+        for kind in SOLVERS[options.method][state.turn :]:
+            solver = kind(problem, options, evaluator, report)
+            if not state.done and solver.applies():
+                solver.run(state)
+            state.turn += not state.done
+        if (closing := Closing(problem, options, evaluator, report)).applies():
+            closing.run(state)
+    finally:
+        scip.release(state.proof.work)

@@ -44,6 +44,8 @@ def is_finished(state: State, most_optima: int, basins: int, proved: bool) -> bo
         return False
     if memory.difficulty == 0:
         return hits >= 2 or state.round >= 4
+    if hits >= 2 and state.bound and archive.best <= state.bound.cost + archive.tolerance:
+        return True
     # The rarer the best value is among the rounds, the likelier that a rarer and better one exists.
     if hits >= 3 + min(state.round - hits, 3):
         return True

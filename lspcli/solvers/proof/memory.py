@@ -40,7 +40,10 @@ class ProofMemory:
     """Of all attempts."""
     known: float = float("inf")
     """The least cost of which SCIP knows."""
-    gaining: bool = True
+    closed_to: float = 0.0
+    """The gap that the present attempt was asked to close."""
+    last_gain: tuple[float, float] = (0.0, float("inf"))
+    """The work by which SCIP last found a better design or narrowed the gap, and the gap that it left."""
     closing_at: float | None = None
     """The work up to which SCIP goes on after the search has ended."""
     obstacle: str = ""

@@ -53,6 +53,9 @@ class Prover:
 
     def is_closed(self, state: State) -> bool:
         best, bound = self.best(state), state.bound
+        if self._evaluator.opaque:
+            # The size of the cost would take calls of the user's code.
+            return False
         if not bound or not len(best) or math.isinf(bound.cost):
             return bool(bound and math.isinf(bound.cost) and (bound.cost < 0 or not len(best)))
         return closes_gap(self._evaluator.judge, best.x[0], float(best.cost[0]), bound.cost)
@@ -71,7 +74,8 @@ class Prover:
 
     def usual_work(self, state: State) -> float:
         """All that SCIP may have done by now, given the search's own work."""
-        share = tuning.SHARE_IF_GAINING if state.proof.gaining else tuning.SHARE_IF_STALLED
+        gaining = state.proof.last_gain[0] >= state.proof.work / 2
+        share = tuning.SHARE_IF_GAINING if gaining else tuning.SHARE_IF_STALLED
         agreed = len(state.archive.ties) and state.rounds_at_best() == len(state.round_bests)
         return tuning.BASE_WORK + (tuning.SHARE_IF_AGREED if agreed else share) * state.tally.work
 
@@ -92,7 +96,6 @@ class Prover:
     def turn(self, state: State, work: float) -> Iterator[Points]:
         """Go on to so much `work` in all. After each step, gives SCIP's new designs, refined and feasible."""
         self.check(state)
-        gap, gained = self._gap(state), False
         while state.proof.work < work and self._can_go_on(state):
             before = self.best(state).cost.min(initial=np.inf)
             try:
@@ -103,15 +106,16 @@ class Prover:
             except Lost as fault:
                 _note(state, obstacle=f"SCIP failed, with {fault}", failed=True)
                 return
-            gained |= bool((found.cost < before - 1e-6 * np.abs(found.cost)).any())
-            _note(state, gaining=gained or self._gap(state) < tuning.GAINING * gap)
+            gained = bool((found.cost < before - 1e-6 * np.abs(found.cost)).any())
+            if gained or self._gap(state) < tuning.GAINING * state.proof.last_gain[1]:
+                _note(state, last_gain=(state.proof.work, self._gap(state)))
             yield found
 
     def _can_go_on(self, state: State) -> bool:
         memory = state.proof
         if self._options.prove == "off" or memory.obstacle or state.path is not None or self.is_closed(state):
             return False
-        if not memory.finished:
+        if not memory.finished or memory.closed_to != self._options.gap:
             return True
         centre, best = memory.strides[0].design, self.best(state)
         moved = len(best) and (centre is None or not np.allclose(centre, best.x[0], rtol=1e-3, atol=0.0))
@@ -125,9 +129,9 @@ class Prover:
     def _step(self, state: State, work: float) -> Points:
         memory, best = state.proof, self.best(state)
         light = len(best) > 0 and work < tuning.HEAVY_FROM
-        if memory.finished or not memory.strides or (memory.light and not light):
+        if memory.finished or memory.closed_to != self._options.gap or (memory.light and not light):
             memory = replace(memory, strides=(), light=light, attempt_work=0.0, known=math.inf)
-            memory = replace(memory, attempts=memory.attempts + 1)
+            memory = replace(memory, attempts=memory.attempts + 1, closed_to=self._options.gap)
         cost, left, done = float(best.cost.min(initial=np.inf)), work - memory.work, memory.attempt_work
         most = done + 1.5 * left + (0.0 if light else 1.0)
         stride = Stride(

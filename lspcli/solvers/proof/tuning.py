@@ -4,7 +4,7 @@
 BASE_WORK = 0.1
 # And for each unit of the search's own work: while its rounds agree, and otherwise as SCIP gains or not.
 SHARE_IF_AGREED, SHARE_IF_GAINING, SHARE_IF_STALLED = 0.5, 3.0, 1.0
-# SCIP is gaining if a turn finds a better design, or leaves at most this share of the gap.
+# SCIP is gaining if the later half of its work found a better design, or left this share of the gap.
 GAINING = 0.7
 # What it gets before the general search on a large model with constraints: if that has discrete variables,
 # and if not. With discrete variables it also goes first from this many variables, for so much work.

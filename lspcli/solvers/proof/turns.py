@@ -1,8 +1,10 @@
 """SCIP's turns before the general search, and after the last solver."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
+from lspcli.model.stops import Limit
 from lspcli.solvers.loop import record_iteration
 from lspcli.solvers.optima.archive import admit
 from lspcli.solvers.optima.ties import with_more_ties
@@ -11,7 +13,6 @@ from lspcli.solvers.proof import tuning
 from lspcli.solvers.proof.prover import Prover
 from lspcli.solvers.solver import SMALL, Solver
 from lspcli.solvers.state import State
-from lspcli.workers import scip
 
 
 class _Turn(Solver):
@@ -69,16 +70,19 @@ class Closing(_Turn):
 
     def run(self, state: State) -> None:
         prover = Prover(self.problem, self.options, self.evaluator)
-        try:
-            for found in prover.turn(
-                state, math.inf if self.options.prove == "on" else self._work(prover, state)
-            ):
-                if (found.cost < state.archive.best - state.archive.tolerance).any():
-                    self.finish_with(state, found)
-                else:
-                    self.show(state)
-        finally:
-            scip.release(state.proof.work)
+        if self.options.prove == "on":
+            self._go_on(prover, state, math.inf)
+            return
+        # The search has finished, and that stands if a limit cuts short an effort that nobody asked for.
+        with suppress(Limit):
+            self._go_on(prover, state, self._work(prover, state))
+
+    def _go_on(self, prover: Prover, state: State, work: float) -> None:
+        for found in prover.turn(state, work):
+            if (found.cost < state.archive.best - state.archive.tolerance).any():
+                self.finish_with(state, found)
+            else:
+                self.show(state)
 
     def _work(self, prover: Prover, state: State) -> float:
         if state.proof.closing_at is None:
