@@ -28,7 +28,10 @@ _DOTTED = re.compile(rf"{NAME}(?:\.{NAME})?")
 def read_fits(
     scope: Scope, entry: Entry, lets: Mapping[str, Entry], named: dict[str, Node]
 ) -> tuple[Node, tuple[Fit, ...]]:
-    """The objective and its fits, whose two sides join `named`. `lets` holds each `let` as it was written."""
+    """The objective and its fits, whose two sides join `named`.
+
+    `lets` holds each `let`, and each analysis's times, as written.
+    """
     items = entry.items or [entry]
     if len(items) > MAX_FITS:
         raise entry.error(f"more than the limit of {MAX_FITS:,} fits", "Join their data in one table.")
@@ -166,8 +169,8 @@ def _names(entry: Entry, lets: Mapping[str, Entry]) -> dict[str, None]:
     waiting = [entry]
     while waiting:
         for name in _DOTTED.findall(" ".join(waiting.pop().texts())):
-            if name in lets and name not in names:
-                waiting.append(lets[name])
+            if (head := name.partition(".")[0]) in lets and name not in names:
+                waiting.append(lets[head])
             names[name] = None
     return names
 

@@ -101,7 +101,7 @@ class Sections:
                 analyses = declare_analyses(scope, top["analyses"], scope.folder, allow_code, space)
         self.defined.read_lets(self.pairs["let"])
         with scope.faults.gather():
-            lets = {defined_name(key): entry for key, entry in self.pairs["let"]}
+            lets = {defined_name(key): entry for key, entry in self.pairs["let"]} | self.output_times()
             sense, objective, fits, goals = read_objective(scope, self.root, top, lets, self.named)
         constraints = read_constraints(scope, top["constraints"]) if "constraints" in top else Constraints()
 
@@ -149,6 +149,17 @@ class Sections:
             blocks=tuple(constraints.blocks),
         )
         return problem, expectation
+
+    def output_times(self) -> dict[str, Entry]:
+        """The `at` of each analysis that has one, against which a fit of its outputs is drawn."""
+        analyses = self.top["analyses"].pairs or [] if "analyses" in self.top else []
+        return {
+            defined_name(name): entry
+            for name, analysis in analyses
+            for _, kind in analysis.pairs or []
+            for key, entry in kind.pairs or []
+            if key.text in ("at", "times")
+        }
 
     def check_settings(self) -> None:
         constants, variables = (

@@ -136,11 +136,14 @@ def examine(
 def _with_level_set(
     problem: Problem, options: Options, evaluator: Evaluator, rng: np.random.Generator, result: Result
 ) -> Result:
-    work, accepted = evaluator.tally.work, result.acceptance_set
+    search, accepted = copy(evaluator.tally), result.acceptance_set
+    if evaluator.opaque:
+        # A fit's intervals may call the user's code as often again as the search did.
+        evaluator.meter.budget = min(evaluator.meter.budget, 2 * search.evaluations)
     result, level = with_statistics(problem, evaluator, result, options.confidence_share)
     if accepted.surveyed and options.within is not None:
         return result
     if options.method == "classic" and options.confidence is None:
         return result
     level = problem.objective(accepted.level or 0.0) if level is None else level
-    return with_default_set(problem, options, evaluator, rng, result, level, work)
+    return with_default_set(problem, options, evaluator, rng, result, level, search)

@@ -34,7 +34,10 @@ def estimates(space: Space, fit: FitStatistics) -> list[Estimate]:
             # The nearer end of a lopsided interval needs more digits than the error would give it.
             gaps = [abs(end - value) for end in ends if end is not None]
             finest = min(filter(None, [error, *gaps]), default=None)
-            shown = ["?" if end is None else _rounded(end, finest) for end in ends]
+            shown = [
+                "?" if end is None else _rounded(end, finest and min(finest, abs(end) or finest))
+                for end in ends
+            ]
             interval = "" if ends == [None, None] else " to ".join(shown)
             if error is None:
                 why = "on a bound" if value in (low, high) else "none"
@@ -53,7 +56,7 @@ def _rounded(value: float, error: float | None) -> str:
     if first - place >= DIGITS:
         return number(value)
     value = round(value, -place) + 0.0
-    if -5 <= max(first, place + 1) < 7:
+    if -4 <= max(first, place + 1) < 7:
         return f"{value:.{max(-place, 0)}f}"
     digits, power = f"{value:.{first - place}e}".split("e")
     return f"{digits}e{int(power)}" if value else "0"

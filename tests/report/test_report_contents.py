@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import re
 from dataclasses import replace
 
@@ -209,6 +210,21 @@ def test_each_fit_has_its_own_curve_confidence_band_and_error_bars(reported):
     assert report.rows("#parameters tbody tr")[0]["Standard error"] == f"{error:.3f}"
     # A running sum has no value between the readings.
     assert layer(report.plots("#fit-2")[0], "Line")["y"] == approx([2, 6, 12])
+
+
+def test_an_odes_fit_is_a_curve_over_its_times(solved):
+    text = """
+        data: {minutes: [1, 2, 4], left: [0.6, 0.37, 0.14]}
+        variables: {k: [0, 2]}
+        analyses:
+          tank: {ode: {at: minutes, start: {c: 1}, rates: {c: -k * c}}}
+        fit: {observed: left, model: tank.c}
+        """
+    problem, result = solved(text)
+    page = report_html(problem, result, 1e-9)
+    (fit,) = json.loads(page.split('id="data">')[1].split("</script>")[0])["fits"]
+    assert fit["predictors"][0]["title"] == "minutes" and len(fit["curve"]["x"]) > 100
+    assert fit["curve"]["fitted"] == approx([math.exp(-result.best.x["k"] * t) for t in fit["curve"]["x"]])
 
 
 def test_a_fit_to_several_lists_is_plotted_against_the_one_chosen(reported):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lspcli.model.arrays import Floats, Ints, Mask
+from lspcli.model.stops import Limit
 from lspcli.solvers import Points
 from lspcli.studies.fits.residuals import Residuals
 from lspcli.studies.within.level_set import LevelSet
@@ -16,11 +17,11 @@ from lspcli.studies.within.ranges import pushed
 
 _MOST_STEPS, _MOST_PASSES = 25, 4
 # The level that is aimed at is this share of the margin too low, so that an end is in the set.
-_SHORT = 2e-5
+_SHORT, _SHORT_OF_CODE = 2e-5, 2e-3
 # A step is taken back by half if even the linearised residuals could not come within so many margins.
 _ASTRAY = 3.0
-# The longest step in a logarithm.
-_LOG_STEP = 2.0
+# The longest step in a logarithm, and the first step of a push in the unit cube.
+_LOG_STEP, _REACH = 2.0, 0.05
 
 
 class Ends(NamedTuple):
@@ -50,9 +51,11 @@ def profile_ends(residuals: Residuals, best: Points, level: float) -> Ends:
         if not len(rows):
             break
         before = points.x[rows, columns[rows]]
-        points = points.put(
-            rows, pushed(level_set, points[rows], columns[rows], signs[rows], np.full(len(rows), 0.05))
-        )
+        try:
+            ends = pushed(level_set, points[rows], columns[rows], signs[rows], np.full(len(rows), _REACH))
+        except Limit:
+            break
+        points = points.put(rows, ends)
         after = points.x[rows, columns[rows]]
         on_bound = after == np.where(signs[rows] > 0, space.most[columns[rows]], space.least[columns[rows]])
         rows = rows[(np.abs(after - before) > 1e-4 * np.abs(after - best.x[0, columns[rows]])) & ~on_bound]
@@ -62,7 +65,8 @@ def profile_ends(residuals: Residuals, best: Points, level: float) -> Ends:
 def _followed(residuals: Residuals, x: Floats, own: Ints, signs: Floats, least: float, level: float) -> Ends:
     space, margin = residuals.evaluator.space, level - least
     free, log = space.continuous, space.log[space.continuous]
-    low, high, aim = space.least[free], space.most[free], level - _SHORT * margin
+    short = margin * (_SHORT_OF_CODE if residuals.evaluator.opaque else _SHORT)
+    low, high, aim = space.least[free], space.most[free], level - short
     furthest, x, sound = x.copy(), x.copy(), x.copy()
     rows, settled = np.arange(len(x)), np.zeros(len(x), dtype=bool)
     for _ in range(_MOST_STEPS):
@@ -85,7 +89,7 @@ def _followed(residuals: Residuals, x: Floats, own: Ints, signs: Floats, least: 
             held |= blocked
         change = np.einsum("bi,bij,bj->b", step, normal, step)
         on_bound = np.where(signs[rows] > 0, on_high[at, own[rows]], on_low[at, own[rows]])
-        done = (cost <= level) & (on_bound | (change <= _SHORT * margin) & (cost >= aim - _SHORT * margin))
+        done = (cost <= level) & (on_bound | (change <= short) & (cost >= aim - short))
         settled[rows[done]] = True
         astray = ~(floor <= least + _ASTRAY * margin)
         sound[rows[~astray]] = x[rows[~astray]]

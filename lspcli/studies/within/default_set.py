@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lspcli.evaluation import Problem
+from lspcli.evaluation import Problem, Tally
 from lspcli.model.arrays import Floats
 from lspcli.model.errors import ProblemError
 from lspcli.model.options import Options
@@ -48,10 +48,10 @@ def with_default_set(
     rng: np.random.Generator,
     result: Result,
     level: float,
-    work: float,
+    search: Tally,
 ) -> Result:
-    """`level` is a cost, and `work` is what the search took. A limit only leaves the set less than fair."""
-    sampler = _Sampler(problem, evaluator, rng, result, level, work)
+    """`level` is a cost, and `search` is what the search took. A limit only leaves the set less than fair."""
+    sampler = _Sampler(problem, evaluator, rng, result, level, search)
     with suppress(Limit, ProblemError):
         sampler.run(options.keep or USUAL_POINTS)
     return replace(result, acceptance_set=sampler.accepted())
@@ -65,19 +65,19 @@ class _Sampler:
         rng: np.random.Generator,
         result: Result,
         level: float,
-        work: float,
+        search: Tally,
     ) -> None:
         self._problem, self._result, self._evaluator, self._space = problem, result, evaluator, problem.space
         self._optima = points_of(problem, result.optima)
-        self._work = max(_LEAST_WORK, _SHARE * work)
+        self._work = max(_LEAST_WORK, _SHARE * search.work)
         level = max(level, float(self._optima.cost.max()))
         self._level_set = LevelSet(evaluator, rng, float(self._optima.cost[0]), level, _SHARE_OF_WALKS)
         self._centres = self._optima + self._level_set.only(points_of(problem, result.local_optima))
         self._sample = self._ends = self._optima[:0]
         self._fair = False
         if evaluator.opaque:
-            calls = evaluator.tally.evaluations
-            evaluator.meter.budget = min(evaluator.meter.budget, calls + int(_SHARE_OF_CALLS * calls))
+            calls = evaluator.tally.evaluations + int(_SHARE_OF_CALLS * search.evaluations)
+            evaluator.meter.budget = min(evaluator.meter.budget, calls)
 
     def run(self, count: int) -> None:
         evaluator, space, level_set = self._evaluator, self._space, self._level_set

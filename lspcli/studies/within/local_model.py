@@ -7,6 +7,7 @@ sample and the end of each range have closed forms.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -211,7 +212,7 @@ def _balance(normals: Floats, fixed: Mask, slope: Floats) -> tuple[Ints, Floats]
         return np.arange(0), np.zeros(0)
     loads, _, rank, _ = np.linalg.lstsq(normals.T, -slope, rcond=_PARALLEL)
     if rank == len(normals) and (fixed | (loads >= 0)).all():
-        return np.arange(len(normals)), loads
+        return np.arange(len(normals)), loads.astype(np.float64)
     # Where more limits meet than there are variables, some choices among them leave a direction open.
     choices, plain = [], 1 / np.count_nonzero(normals, axis=1)
     for preference in (plain**8, plain**-2):
@@ -223,7 +224,8 @@ def _balance(normals: Floats, fixed: Mask, slope: Floats) -> tuple[Ints, Floats]
 
 def _greedy_balance(normals: Floats, fixed: Mask, slope: Floats, preference: Floats) -> tuple[Ints, Floats]:
     """Lawson and Hanson's method, without its line search."""
-    held, loads, least = np.arange(0), np.zeros(0), 1e-10 * np.abs(slope).max()
+    held, least = np.arange(0), 1e-10 * np.abs(slope).max()
+    loads: Any = np.zeros(0)
     for _ in range(3 * len(normals)):
         basis = np.linalg.qr(normals[held].T)[0]
         gains = np.where(fixed, np.inf, -normals @ (slope + loads @ normals[held]))

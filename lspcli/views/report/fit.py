@@ -54,7 +54,9 @@ def curves(problem: Problem, result: Result, feasibility: float) -> list[dict[st
         observed, weights = sides[..., rows]
         fitted = band.around(_model(problem, fit, band.designs, rows))
         predictors = {title: node.detail.ravel() for title, node in fit.predictors.items()}
-        against = list(predictors.items())[:_MOST_PREDICTORS] or [("Observation", np.arange(count) + 1.0)]
+        against = list(predictors.items())[:_MOST_PREDICTORS] or [
+            ("Observation", np.linspace(1, count, count))
+        ]
         smooth = (
             _smooth(problem, number, band, fitted[0]) if len(predictors) == 1 and count == len(rows) else None
         )
