@@ -46,7 +46,7 @@ def fitted(model: str, y: Floats) -> FitStatistics:
         "variables": variables,
         "fit": {"observed": "y", "model": model},
     }
-    fit = lspcli.solve(lspcli.load(stated)).fit
+    fit = lspcli.solve(lspcli.load(stated), prove="off").fit
     assert fit
     return fit
 

@@ -57,7 +57,7 @@ def shapes(seeds: int = 5) -> None:
     rows = []
     for name, stated, widths, correlation in known_sets():
         problem = lspcli.load(stated)
-        sets = [lspcli.solve(problem, seed=seed).acceptance_set for seed in range(seeds)]
+        sets = [lspcli.solve(problem, seed=seed, prove="off").acceptance_set for seed in range(seeds)]
         samples = [rows_of(problem.space, each.points) for each in sets]
         reach = min(
             (np.ptp(x, axis=0) / widths).min() / (each.margin or 0) ** 0.5
@@ -82,7 +82,7 @@ def reach(problem: Problem, result: Result) -> float:
 
 
 def added_time(folders: list[Path]) -> None:
-    options, rows, short = Options(max_evals=MOST_EVALUATIONS), [], []
+    options, rows, short = Options(max_evals=MOST_EVALUATIONS, prove="off"), [], []
     for folder in folders:
         runs = []
         for file in sorted(folder.glob("*.yaml")):
