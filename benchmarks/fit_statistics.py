@@ -7,7 +7,6 @@
 
 import argparse
 import re
-import time
 from pathlib import Path
 from typing import Any
 
@@ -72,12 +71,9 @@ def against_lmfit() -> None:
     rng, rows = np.random.default_rng(0), []
     for model, (truth, _) in CURVES.items():
         y = readings(model, rng)
-        started = time.process_time()
         ours = fitted(model, y)
-        between = time.process_time()
         peer = ExpressionModel(model).fit(y, x=X, **truth)
         theirs = peer.conf_interval(sigmas=[0.95])
-        ratio = (time.process_time() - between) / (between - started)
         gaps = np.array([[ends[0][1], ends[2][1]] for ends in theirs.values()])
         best = np.array([[peer.params[name].value] for name in theirs])
         reach = np.abs(gaps - best)
@@ -90,23 +86,9 @@ def against_lmfit() -> None:
             peer.redchi**0.5,
         ]
         lopsided = (reach.max(axis=1) / reach.min(axis=1)).max()
-        rows.append(
-            [
-                f"`{model}`",
-                figure(lopsided),
-                f"{apart.max():.3%}",
-                f"{np.abs(same - 1).max():.0e}",
-                figure(ratio),
-            ]
-        )
+        rows.append([f"`{model}`", figure(lopsided), f"{apart.max():.3%}", f"{np.abs(same - 1).max():.0e}"])
     print_table(
-        [
-            "Model",
-            "Longer side over shorter",
-            "Ends apart",
-            "AIC, R² and RMSE apart",
-            "lmfit's time over ours",
-        ],
+        ["Model", "Longer side over shorter", "Ends apart", "AIC, R² and RMSE apart"],
         rows,
     )
 
