@@ -15,7 +15,7 @@ It is feasible if no constraint is broken by more than 1e-5 of its size (at that
 the bounds, whichever is larger). That is ten times the default tolerance of SLSQP and SCIP, and the
 evolutionary peers are told that equalities have this room. A run is solved if a feasible design is no worse
 than the file's expected objective, within the file's tolerance. Two such designs are the same optimum unless
-they differ in a discrete variable, or the line between them crosses ground that fails the rule by a factor
+they differ in a discrete variable, or the line between them has a point that fails the rule by a factor
 of ten. "Strictly" counts the runs that are also solved at lsp's own feasibility, 1e-9 of the size at the
 design, which no peer was asked for. A run that reaches the time cap is judged on what it has by then.\
 """

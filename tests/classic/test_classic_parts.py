@@ -186,7 +186,7 @@ def test_the_answer_is_no_worse_than_a_start(classic):
 
 
 @pytest.mark.parametrize("text", ["{x: [0, 1]}\nminimize: floor(x / 2)", "{x: [3, 3]}\nminimize: x - 3"])
-def test_level_ground_ends_at_once(classic, text):
+def test_a_constant_objective_ends_at_once(classic, text):
     result = classic("variables: " + text, stop="volume")
     assert (result.status, result.best.objective) == ("converged", 0)
     assert result.evaluations < 30

@@ -41,7 +41,7 @@ def test_a_ring_is_one_optimum_and_the_set_spreads_along_it(solve, text):
     assert np.ptp(result.acceptance_set.ranges["x"]) > 1.5
 
 
-def test_two_ridges_with_worse_ground_between_are_two_optima(solve):
+def test_two_ridges_with_worse_designs_between_are_two_optima(solve):
     result = solve("variables: {x: [-2, 2], y: [-2, 2]}\nminimize: ((x - y)^2 - 1)^2")
     assert sorted(design.x["x"] - design.x["y"] for design in result.optima) == approx([-1, 1])
 

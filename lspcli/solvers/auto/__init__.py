@@ -1,1 +1,1 @@
-"""The default method: walks under a falling level, scouts, and local search, in independent rounds."""
+"""The default method: independent rounds of walks under a falling level, and of local search."""

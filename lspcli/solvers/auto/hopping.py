@@ -43,7 +43,7 @@ def scan_axes(
 ) -> tuple[Floats, float]:
     """The most promising dips along each axis through a design, and the spacing of the scan.
 
-    This is a coordinate search over each whole range. On `rugged` ground, infeasible dips count too.
+    This is a coordinate search over each whole range. If the cost is `rugged`, infeasible dips count too.
     """
     space = evaluator.space
     axes = np.flatnonzero(space.continuous)

@@ -37,7 +37,7 @@ class Cluster:
     """With `high`, the cuboid that the newest points were drawn in, in unit coordinates."""
     high: Floats
     fence: Floats
-    """The lower and the upper corner of the ground that is this cluster's own."""
+    """The lower and the upper corner of the region that is this cluster's own."""
     fall: float = math.inf
     """How far the last cut lowered the level."""
     stages: tuple[Stage, ...] = ()

@@ -21,9 +21,9 @@ from lspcli.solvers.divergence import end_if_divergent
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.state import Level, State
 
-# A set whose breaches differ by less than this share of their size has closed in on infeasible ground.
+# A set whose breaches differ by less than this share of their size has closed in on infeasible designs.
 _STRANDED = 1e-2
-# Ground that is rough at every scale would go on splitting for ever.
+# A cost that is rough at every scale would go on splitting for ever.
 _MOST_SPLITS = 300
 
 

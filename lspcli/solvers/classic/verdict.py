@@ -36,7 +36,7 @@ class Verdict(NamedTuple):
 
 
 def is_repeat(evaluator: Evaluator, cluster: Cluster, earlier: tuple[Cluster, ...]) -> tuple[bool, int]:
-    """Whether no worse ground parts `cluster` from the nearest earlier one, and which that is."""
+    """Whether no worse design parts `cluster` from the nearest earlier one, and which that is."""
     space, feasibility = evaluator.space, evaluator.feasibility
     mine = cluster.points.ranked(feasibility).x[:1]
     theirs = np.concatenate([each.points.ranked(feasibility).x[:1] for each in earlier])

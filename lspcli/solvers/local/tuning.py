@@ -6,7 +6,7 @@ LEAST_STEP = 1e-14
 PRECISION = 1e-11
 # A point counts as feasible if a step of this length would mend it.
 FEASIBLE_STEP = 1e-9
-# A step may be this many times as long as the last, so that a point does not leap out of its basin.
+# A step may be this many times as long as the last, so that a point does not leave its basin.
 RADIUS_GROWTH = 3.0
 # A point is given up after so many steps that went nowhere, each followed by a fresh Hessian.
 FAILED_STEPS = 3

@@ -1,4 +1,4 @@
-"""Which designs are one optimum: those with the same discrete values and no worse ground between them."""
+"""Which designs are one optimum: those with the same discrete values and no worse design between them."""
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def level_between(evaluator: Evaluator, a: Floats, b: Floats, level: Floats) -> 
 
 
 def _joined(evaluator: Evaluator, a: Floats, b: Floats, level: Floats) -> Mask:
-    """Whether a path under `level` leads from each `a` to its `b`, following any curve of the ground."""
+    """Whether a path under `level` leads from each `a` to its `b`, along a curved valley too."""
     space = evaluator.space
     joined = level_between(evaluator, a, b, level)
     rows, here = np.flatnonzero(~joined), a.copy()

@@ -48,7 +48,7 @@ def confirm_others(
     others = others.ranked(evaluator.feasibility)
     slack = archive.tolerance + 1e-6 * (others.cost - archive.best)
 
-    # A design that sees a better one across level or falling ground is on a plateau, not in a basin.
+    # A design from which the cost never rises on the way to a better one is on a plateau, not in a basin.
     known = archive.optima()[:200] + others
     apart = distances(space.encode(others.x), space.encode(known.x))
     apart[np.arange(len(known)) >= len(known) - len(others) + np.arange(len(others))[:, None]] = np.inf

@@ -72,7 +72,7 @@ def recombined(evaluator: Evaluator, rng: np.random.Generator, archive: Archive)
         & (points.cost <= archive.best + archive.tolerance + tuning.PROMISING[1] * archive.rise)
     ]
     if len(points) and space.continuous.any():
-        # If the ground falls all the way to a known optimum, refining would only find that one again.
+        # If the cost falls all the way to a known optimum, refining would only find that one again.
         unit = space.encode(points.x)
         nearest = pool[distances(unit, pool).argmin(axis=1)]
         midway = evaluator(

@@ -16,7 +16,7 @@ SPENT_SLACK = (1e-9, 1e-4)
 # Polishing is repeated, at most so often, while it gains more than the least share above.
 MOST_POLISHES = 6
 
-# Two designs this close are one if the ground between them is level.
+# Two designs this close are one if the cost between them is constant.
 SAME_PLACE = 1e-3
 # Places along a line between two designs. Uneven, so that they cannot all land on a lattice of optima.
 ALONG = (0.07, 0.29, 0.47, 0.73, 0.94)

@@ -1,7 +1,7 @@
 """Read a search for the user: what was seen, and what to try."""
 
 from lspcli.model.result import Diagnostic
-from lspcli.studies.diagnostics import claims, endings, faults, ground, optima, proofs, variables
+from lspcli.studies.diagnostics import claims, difficulty, endings, faults, optima, proofs, variables
 from lspcli.studies.diagnostics.faults import failure_notes
 from lspcli.studies.diagnostics.findings import Findings
 
@@ -21,11 +21,11 @@ _READERS = (
     claims.left_unsmoothed,
     faults.failed_analyses,
     faults.undefined,
-    ground.fissure,
+    difficulty.fissure,
     optima.several,
     optima.close_local,
     variables.freedom,
-    ground.small_feasible_region,
+    difficulty.small_feasible_region,
 )
 
 

@@ -103,8 +103,8 @@ class LevelSet:
             points.cost <= self.level + 1e-12 * abs(self.level)
         )
         path = np.concatenate([start[None], space.shrink(points.x).reshape(line.shape), end[None]])
-        # Pulled onto two branches of a curve, a line leaps from one to the other.
-        leaps = np.linalg.norm(np.diff(path, axis=0), axis=2).max(axis=0)
-        even = leaps <= 2.5 / count * np.linalg.norm(end - start, axis=1) + 1e-9
+        # Pulled onto two branches of a curve, a line jumps from one to the other.
+        jumps = np.linalg.norm(np.diff(path, axis=0), axis=2).max(axis=0)
+        even = jumps <= 2.5 / count * np.linalg.norm(end - start, axis=1) + 1e-9
         joined[rows] = on.reshape(count, -1).all(axis=0) & even
         return joined

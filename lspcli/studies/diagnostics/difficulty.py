@@ -48,7 +48,7 @@ def _descent(seen: Findings) -> tuple[Stage, ...]:
 
 def _sudden_drop(seen: Findings, stages: tuple[Stage, ...]) -> str:
     for before, after in pairwise(stages):
-        # A leap that is slight beside the objective is only the last digit being found.
+        # A drop that is slight beside the objective is only the last digit being found.
         if after.depth > max(_SUDDEN * before.depth, 0.01 * abs(after.level)):
             best = number(seen.problem.objective(after.level - after.depth), 4)
             level = number(seen.problem.objective(before.level), 4)
@@ -57,7 +57,7 @@ def _sudden_drop(seen: Findings, stages: tuple[Stage, ...]) -> str:
 
 
 def _steep_walls(seen: Findings, stages: tuple[Stage, ...]) -> str:
-    """The optimum is far deeper than the rest of the ground, and a small step leads well out of it."""
+    """The optimum is far deeper than the other basins, and a small step leads well out of it."""
     space, best, snapshots = seen.problem.space, seen.optima.cost[0], seen.state.snapshots
     if seen.problem.model.opaque or not snapshots or not len(snapshots[0].cost):
         return ""
