@@ -42,7 +42,7 @@ def test_the_simulator_example_meets_its_constraints(repository):
 
 
 def test_the_manual_s_simulator_works_as_printed(repository, write, lsp):
-    manual = (repository / "docs/analyses.md").read_text(encoding="utf-8")
+    manual = (repository / "docs/own-code.md").read_text(encoding="utf-8")
     for name, text in re.findall(r"```\w+\n# (\S+)\n(.*?)```", manual, re.DOTALL):
         write(name, text)
     ran = lsp("solve", "beam.yaml", "--allow-code", "--format", "json", "--max-evals", 1500)

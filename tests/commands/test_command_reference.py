@@ -22,7 +22,7 @@ def test_every_command_and_flag_is_in_the_docs(repository):
 
 
 def test_every_key_of_the_json_result_is_in_the_reference(lsp, repository, fence):
-    reference = (repository / "docs/commands.md").read_text(encoding="utf-8")
+    reference = (repository / "docs/results.md").read_text(encoding="utf-8")
     result = lsp("solve", fence, "--format", "json").json
     parts = [result[key] for key in ("best", "acceptance_set", "evidence")]
     keys = {key for part in (result, *parts, result["history"][0], result["constraints"][0]) for key in part}

@@ -1,7 +1,6 @@
 """`lsp` works outside the checkout. Its dependencies are borrowed from this environment, to save time."""
 
 import ast
-import json
 import re
 import shutil
 import subprocess
@@ -12,7 +11,6 @@ from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
-from pytest import approx
 
 
 def call(*command, cwd=None):
@@ -38,7 +36,7 @@ def files_of(package):
 
 
 @pytest.mark.parametrize("package", [wheel, git_address])
-def test_an_installed_copy_solves(repository, tmp_path, fence, package):
+def test_an_installed_copy_runs_the_tutorial(repository, tmp_path, package):
     source, home = tmp_path / "source", tmp_path / "environment"
     shutil.copytree(repository / "lspcli", source / "lspcli", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", ".gitignore"):
@@ -46,20 +44,22 @@ def test_an_installed_copy_solves(repository, tmp_path, fence, package):
     shipped = files_of(source / "lspcli")
 
     call(sys.executable, "-m", "venv", "--without-pip", home)
-    call(
-        sys.executable, "-m", "pip", "--python", home / "bin/python", "install", "--no-deps", package(source)
-    )
+    pip = [sys.executable, "-m", "pip", "--python", home / "bin/python"]
+    call(*pip, "install", "--no-deps", "--no-compile", package(source))
     shutil.rmtree(source)
     site = next(home.glob("lib/python*/site-packages"))
     # A folder named in a .pth file has its own .pth files ignored, and so the editable install too.
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
 
-    assert Path(
-        call(home / "bin/python", "-c", "import lspcli; print(lspcli.__file__)").strip()
-    ).is_relative_to(site)
     assert files_of(site / "lspcli") == shipped
-    result = json.loads(call(home / "bin/lsp", "solve", fence, "--format", "json"))
-    assert result["best"]["objective"] == approx(200)
+    desk = tmp_path / "desk"
+    desk.mkdir()
+    assert "transport" in call(home / "bin/lsp", "init", cwd=desk)
+    # One process takes all the steps, which spares each of them the imports.
+    reader = Path(__file__).with_name("page_examples.py")
+    used = call(home / "bin/python", reader, repository / "docs/tutorial.md", cwd=desk)
+    assert Path(used.strip()).is_relative_to(site)
+    assert {"tank.html", "designs.csv", "bench.xml"} <= {file.name for file in desk.iterdir()}
 
 
 def test_every_imported_library_is_declared(repository):

@@ -1,52 +1,22 @@
-"""Follow each page of the manual as a reader would: save its files, run its commands, compare the output."""
+"""The manual's examples work, and its links lead somewhere."""
 
 import re
-import shlex
-import shutil
 from pathlib import Path
 
 import pytest
+from page_examples import BLOCK, blocks, follow
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# The tests of installation follow the tutorial.
+WITH_EXAMPLES = [page for page in PAGES if blocks(page) and page.name != "tutorial.md"]
 
 
-def blocks(page):
-    return BLOCK.findall(page.read_text(encoding="utf-8"))
-
-
-def outline(text):
-    """Without the drawings, and with short numbers blanked: they are samples, which vary between machines."""
-    text = re.sub(r"\d[\d,]*\.?\d*", lambda found: found[0][:7] if len(found[0]) > 9 else "#", text)
-    return " ".join(re.sub("[─━●·]", " ", text).split())
-
-
-def follow(lsp, command, shown=""):
-    program, *arguments = shlex.split(command, comments=True)
-    if program == "cp":
-        shutil.copy(*arguments)
-    elif program == "lsp" and "--scheduler" not in arguments:
-        ran = lsp(*arguments)
-        assert ran.code == (3 if "Infeasible" in shown else 0), f"{command}\n{ran.err}"
-        for line in shown.splitlines():
-            assert line == "..." or outline(line) in outline(ran.out), f"{command} does not print: {line}"
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_the_examples_work(lsp, page):
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+def test_the_examples_work(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     Path("specs").symlink_to(ROOT / "specs")
-    for language, name, text in blocks(page):
-        if name := name or "".join(re.findall(r"\A# (\w+\.\w+)\n", text)):
-            Path(name).write_text(text, encoding="utf-8")
-        elif language == "python":
-            exec(text, {})
-        elif language == "sh":
-            for command in text.splitlines():
-                follow(lsp, command)
-        elif language == "console":
-            for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
-                follow(lsp, *step.split("\n", 1))
+    follow(page)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
