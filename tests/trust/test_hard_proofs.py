@@ -42,3 +42,18 @@ def test_branching_that_gives_up_proves_nothing_infeasible():
 def test_a_term_times_zero_keeps_its_domain(solve, rows):
     result = solve(f"variables: {{x: [0, 5], y: [-1, 1]}}\nminimize: y - x\nconstraints: [{rows}]")
     assert (result.status, result.best.objective) == ("converged", pytest.approx(-3))
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [
+        "variables: {x: free, y: free}\nminimize: -x + 1000 * (y - x^2)^2",
+        "variables: {x: [3, inf]}\nmaximize: log(log(x))",
+    ],
+)
+def test_a_cost_that_falls_for_ever_gets_no_proof_of_a_best_value(solve, stated):
+    result = solve(stated, max_evals=30_000)
+    assert result.proof is None
+    assert result.status == "unbounded" or result.assurance == "unconfirmed"
+    values = [each.objective for each in result.optima]
+    assert values == pytest.approx(values[:1] * len(values), rel=1e-4)

@@ -28,7 +28,11 @@ def rise_near(evaluator: Evaluator, rng: np.random.Generator, best: Points) -> f
         steps[:8] *= space.continuous
     changes = np.abs(evaluator(space.decode(space.snap(unit + steps))).cost - best.cost[0])
     changes = np.sort(changes[np.isfinite(changes) & (changes > 0)])
-    return float(changes[len(changes) // 3]) if len(changes) else 0.0
+    rise, depth = float(changes[len(changes) // 3]) if len(changes) else 0.0, -float(best.cost[0])
+    # The walls of a narrow valley say nothing of its floor. A cost well below zero is its own yardstick.
+    if 0 < depth < rise and depth > tuning.CANCELLED * evaluator.judge.cost_terms(best.x)[0]:
+        return depth
+    return rise
 
 
 def tie_tolerance(evaluator: Evaluator, cost: float, rise: float) -> float:

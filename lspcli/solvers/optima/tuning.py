@@ -5,6 +5,8 @@ the best design: a yardstick that no offset or unit can distort.
 """
 
 RISE_STEP = 1e-2
+# A cost below this share of its terms may be a zero that they miss by cancelling.
+CANCELLED = 1e-4
 # Values tie to this share of themselves, but never to less or more than these shares of the rise.
 TIE, TIE_BY_RISE = 1e-7, (1e-9, 1e-5)
 # And always to the rounding of a long sum.

@@ -32,6 +32,9 @@ _BLUR = 1e-8
 _OF_GAP = 0.9
 # The cost is scaled by its value, but by no less than this share of its size.
 _LEAST_COST = 1e-3
+# SCIP takes this for infinity, and stops branching long before it. A design at so many times its variable's
+# scale may only be as far as SCIP could follow a cost that falls for ever.
+_INFINITE, _FAR_OUT = 1e20, 1e6
 
 
 class Prover:
@@ -61,16 +64,24 @@ class Prover:
         return closes_gap(self._evaluator.judge, best.x[0], float(best.cost[0]), bound.cost)
 
     def check(self, state: State) -> None:
-        """Drop SCIP's bound, and SCIP with it, if a feasible design beats that."""
+        """Drop SCIP's bound, and SCIP with it, if a feasible design beats that or lies beyond its reach."""
         best, bound, judge = self.best(state), state.bound, self._evaluator.judge
         if not (bound and bound.by == "scip" and len(best)):
             return
-        if beats_bound(judge, best.x[0], float(best.cost[0]), bound.cost) and judge(best.x).feasible[0]:
+        if self._is_far_out(best.x):
+            state.bound = state.proof.earlier
+            _note(state, obstacle="the best design lies too far along an open bound for SCIP's arithmetic")
+        elif beats_bound(judge, best.x[0], float(best.cost[0]), bound.cost) and judge(best.x).feasible[0]:
             state.bound = state.proof.earlier
             said = "that no design is feasible" if bound.cost == math.inf else "a bound"
             _note(
                 state, obstacle=f"SCIP claimed {said}, which a feasible design shows to be wrong", failed=True
             )
+
+    def _is_far_out(self, x: Floats) -> bool:
+        space, design = self._stated.space, self._restore(x)[0]
+        is_open = np.abs(np.where(design > 0, space.high, space.low)) >= _INFINITE
+        return bool((is_open & (np.abs(design) > _FAR_OUT * np.maximum(space.scale, 1.0))).any())
 
     def usual_work(self, state: State) -> float:
         """All that SCIP may have done by now, given the search's own work."""
