@@ -55,3 +55,7 @@ class ProofMemory:
     earlier: Bound | None = None
     """The bound that was known without SCIP."""
     conflict: Conflict | None = None
+
+    @property
+    def gaining(self) -> bool:
+        return self.last_gain[0] >= self.work / 2

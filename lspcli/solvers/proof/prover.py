@@ -85,8 +85,7 @@ class Prover:
 
     def usual_work(self, state: State) -> float:
         """All that SCIP may have done by now, given the search's own work."""
-        gaining = state.proof.last_gain[0] >= state.proof.work / 2
-        share = tuning.SHARE_IF_GAINING if gaining else tuning.SHARE_IF_STALLED
+        share = tuning.SHARE_IF_GAINING if state.proof.gaining else tuning.SHARE_IF_STALLED
         agreed = len(state.archive.ties) and state.rounds_at_best() == len(state.round_bests)
         return tuning.BASE_WORK + (tuning.SHARE_IF_AGREED if agreed else share) * state.tally.work
 
@@ -230,7 +229,10 @@ class Prover:
         return self._statements[key]
 
     def _settings(self, *, exact: bool) -> dict[str, float]:
+        few = self._stated.space.continuous.sum() <= tuning.FEW_CONTINUOUS
         return {
+            # Splitting a few continuous ranges early tightens the relaxation for every discrete choice.
+            "constraints/nonlinear/branching/mixfractional": 0.0 if few else 1e20,
             "numerics/feastol": _FEASIBLE[exact],
             "limits/gap": _OF_GAP * self._options.gap,
             "limits/absgap": _BLUR,

@@ -10,6 +10,10 @@ GAINING = 0.7
 # and if not. With discrete variables it also goes first from this many variables, for so much work.
 OPENING_WORK = (8.0, 1.0)
 MIDDLING, MIDDLING_WORK = 25, 3.0
+# An opening ends early if SCIP has a design and no longer gains, after this much work.
+STALLED_OPENING = 2.5
+# With at most so many continuous variables, SCIP may branch on them before the discrete ones.
+FEW_CONTINUOUS = 3
 # What it gets at the end, if the search could not confirm its result.
 DOUBT_WORK = 3.0
 # A turn is worth taking if it adds this share to the work so far, and is so many times the setting up.

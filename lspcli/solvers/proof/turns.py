@@ -54,9 +54,16 @@ class Opening(_Turn):
         space = self.problem.space
         large = space.free.sum() > SMALL
         work = tuning.OPENING_WORK[not space.discrete.any()] if large else tuning.MIDDLING_WORK
-        if state.proof.work or prover.is_worth(state, work):
+
+        def stalled() -> bool:
+            idle = state.proof.work > tuning.STALLED_OPENING and not state.proof.gaining
+            return idle and len(prover.best(state)) > 0
+
+        if not stalled() and (state.proof.work or prover.is_worth(state, work)):
             for _ in prover.turn(state, work):
                 self.show(state)
+                if stalled():
+                    break
         # A smaller model can afford rounds of the general search, which may find more ties.
         if large and state.proof.work and prover.is_closed(state) and len(best := prover.best(state)):
             self.finish_with(state, best)
