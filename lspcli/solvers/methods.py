@@ -15,7 +15,7 @@ from lspcli.solvers.proof.turns import Closing, Opening
 from lspcli.solvers.solver import Solver
 from lspcli.solvers.sparse.multistart import Multistart
 from lspcli.solvers.state import State
-from lspcli.workers import scip
+from lspcli.workers import release
 
 
 class LevelSet(Solver):
@@ -49,4 +49,4 @@ def run_solvers(
         if (closing := Closing(problem, options, evaluator, report)).applies():
             closing.run(state)
     finally:
-        scip.release(state.proof.work)
+        release(state.proof.work)

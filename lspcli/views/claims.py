@@ -6,7 +6,7 @@ from lspcli.views.families import one_of_each
 from lspcli.views.numbers import counted, number
 
 _NAMED = 5
-_SMALL_GAP = 1e-4
+_HUGE_GAP = 0.5
 # A bound that is this far off, such as zero for a sum of squares, tells the reader nothing.
 _IDLE_GAP = 0.1
 _ENDINGS = {"limit": "Stopped by a limit", "failed": "Failed", "interrupted": "Interrupted"}
@@ -160,7 +160,9 @@ def _proof(result: Result) -> str:
     if proof is None or best is None:
         return "It is proved that no feasible design is better."
     gap = f"a gap of {number(100 * proof.gap, 2)}%" if proof.gap else "no gap"
-    if result.assurance == "proved" and proof.gap > _SMALL_GAP:
+    if 0 < proof.gap <= 1e-6:
+        gap = "a gap of under one part in a million"
+    if result.assurance == "proved" and proof.gap > _HUGE_GAP:
         # Beside an optimum of zero, the least difference is a gap of 100%.
         gap = f"a gap of {number(abs(best - proof.bound), 2)}"
     lead = f"It is proved{_by(proof)}{'' if result.assurance == 'proved' else ' only'}"

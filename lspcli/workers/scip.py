@@ -107,11 +107,11 @@ class _Search:
         model = self._model = pyscipopt.Model()
         model.hideOutput()
         if task.light:
-            model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+            model.setHeuristics(pyscipopt.scip.PY_SCIP_PARAMSETTING.OFF)
         model.setParams({"limits/memory": _MEMORY, "misc/catchctrlc": False, **task.settings})
         self._variables = read(model, task.text)
         self._work, self._counted = _START + _CHARACTER * len(task.text), (0, 0, 0)
-        events = pyscipopt.SCIP_EVENTTYPE
+        events = pyscipopt.scip.PY_SCIP_EVENTTYPE
         self._node_ends = events.NODESOLVED
         model.attachEventHandlerCallback(self._count, [events.NODESOLVED, events.ROWADDEDLP])
 

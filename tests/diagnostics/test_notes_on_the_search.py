@@ -58,20 +58,26 @@ def test_many_undefined_designs_name_the_expression(notes, method):
     assert "undefined" not in notes(text.replace("SHIFT", "4.9"), method)
 
 
-def test_conflicting_constraints_and_bounds_are_named(notes):
+@pytest.mark.parametrize(
+    ("prove", "code", "bound"),
+    [(False, "infeasible", "the upper bound 1 of y"), (None, "conflict", "y <= 1")],
+)
+def test_conflicting_constraints_and_bounds_are_named(notes, prove, code, bound):
     message = notes(
         """
         variables: {x: [0, 10], y: [0, 1], z: [0, 1]}
         minimize: (z - 0.5)^2
         constraints: {demand: x + y >= 8, supply: x <= 5, harmless: z <= 2}
-        """
-    )["infeasible"]
-    assert all(words in message for words in ("'demand'", "'supply'", "the upper bound 1 of y", "loosen"))
+        """,
+        prove=prove,
+    )[code]
+    assert all(words in message for words in ("'demand'", "'supply'", bound, "loosen"))
     assert "harmless" not in message
 
 
-def test_a_constraint_that_is_impossible_alone(notes):
-    assert "by itself" in notes(BOWL + "constraints: {never: (x - 1)^2 + 1 <= 0}")["infeasible"]
+@pytest.mark.parametrize(("prove", "code"), [(False, "infeasible"), (None, "conflict")])
+def test_a_constraint_that_is_impossible_alone(notes, prove, code):
+    assert "by itself" in notes(BOWL + "constraints: {never: (x - 1)^2 + 1 <= 0}", prove=prove)[code]
 
 
 def test_a_search_cut_short_does_not_blame_the_constraints(notes):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import lspcli
-from lspcli.solvers.proof import tuning
+from lspcli.solvers.proof import asking, tuning
 from lspcli.workers import scip
 
 CAMEL = -1.0316284534898774
@@ -30,7 +30,7 @@ def test_a_default_run_proves_a_maximum_and_no_prove_does_not_try(pooling, monke
     assert (result.assurance, result.proof.by) == ("proved", "scip")
     assert result.best.objective == pytest.approx(400)
     assert 400 - 1e-7 <= result.proof.bound <= 400.0004
-    monkeypatch.setattr(scip, "advance", lambda *_: pytest.fail("SCIP was run"))
+    monkeypatch.setattr(asking, "advance", lambda *_: pytest.fail("SCIP was run"))
     assert lspcli.solve(lspcli.load(pooling | {"solver": {"prove": False}})).assurance == "repeated"
 
 
@@ -66,7 +66,7 @@ def test_scip_finds_a_design_that_the_search_misses():
 @pytest.mark.parametrize("bound", [1e9, np.inf])
 def test_a_bound_that_a_design_beats_is_dropped_with_a_note(camel, monkeypatch, bound):
     honest = scip.advance
-    monkeypatch.setattr(scip, "advance", lambda *given: honest(*given)._replace(bound=bound))
+    monkeypatch.setattr(asking, "advance", lambda *given: honest(*given)._replace(bound=bound))
     result = lspcli.solve(camel)
     assert (result.status, result.assurance) == ("converged", "repeated")
     assert result.proof is None or result.proof.bound < CAMEL
@@ -114,7 +114,7 @@ def test_an_interrupted_proof_resumes_to_the_same_result(lsp, repository, monkey
             raise KeyboardInterrupt
         return honest(*given)
 
-    monkeypatch.setattr(scip, "advance", interrupted)
+    monkeypatch.setattr(asking, "advance", interrupted)
     first = lsp(*command, "--save", "run.lsp").json
     assert (first["status"], first["proof"]["by"]) == ("interrupted", "scip")
     # The child that knew the earlier steps is gone, as it would be in another process.

@@ -43,7 +43,8 @@ def polynomial(model: Model) -> Polynomial | None:
         or not (outputs := _multiplied_out(form, model, columns))
     ):
         return None
-    cost, carriers = outputs[0], []
+    cost = outputs[0]
+    carriers: list[tuple[int, int, float]] = []
     for column in np.flatnonzero(space.free & ~columns).tolist():
         alone = frozenset([column])
         uses = [(at, key) for at, output in enumerate(outputs) for key in output if column in key]

@@ -89,12 +89,12 @@ class _Walker:
     def _start(self, x: Floats) -> Floats:
         """The cost's slopes, by flipping the variables up one by one."""
         slopes, partial = self._linear.copy(), np.append(np.zeros(self._size), 1.0)
-        for column in np.flatnonzero(x[:-1]):
+        for column in np.flatnonzero(x[:-1]).tolist():
             slopes += self._second(column, partial)
             partial[column] = 1.0
         return slopes
 
-    def _second(self, column: int, x: Floats) -> Floats:
+    def _second(self, column: int, x: Floats) -> np.ndarray:
         weights, places = self._terms[column]
         for factor in places[1:]:
             weights = weights * x[factor]

@@ -12,7 +12,7 @@ from lspcli.solvers.proof import tuning
 from lspcli.solvers.proof.asking import ask
 from lspcli.solvers.proof.memory import Conflict
 from lspcli.verify import Judge
-from lspcli.workers import Lost, scip
+from lspcli.workers import Lost, Step, Task
 
 # Each row is loosened by this many times the tolerance, so that no conflict is by a hair.
 _LOOSER = 8
@@ -41,8 +41,8 @@ class _Limits:
         try:
             wanted = Wanted(box, enclose(form, box), rows, self._slack, None)
             statement = scip_statement(self._stated, wanted, self._closest)
-            task = scip.Task(statement.text, {"limits/solutions": 1})
-            progress = ask(task, [scip.Step(work, work)], self._meter)
+            task = Task(statement.text, {"limits/solutions": 1})
+            progress = ask(task, [Step(work, work)], self._meter)
         except (Unstatable, Lost):
             self.work += work
             return None

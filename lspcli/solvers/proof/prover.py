@@ -1,7 +1,7 @@
 """SCIP's turns: it is given the best design to beat, and gives back designs and a bound."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +21,7 @@ from lspcli.solvers.proof.conflict import is_infeasible
 from lspcli.solvers.proof.memory import Stride
 from lspcli.solvers.state import State
 from lspcli.verify import Bound, Judge, beats_bound, closes_gap
-from lspcli.workers import Lost, scip
+from lspcli.workers import Lost, Step, Task
 
 # SCIP finds designs best at its usual tolerance. With one to beat it is given less, since what it gains by
 # breaking rows would be as large as the gap that is to be closed.
@@ -42,7 +42,8 @@ class Prover:
 
     def __init__(self, problem: Problem, options: Options, evaluator: Evaluator) -> None:
         # SCIP relaxes the model as written more tightly than one whose definitions are substituted.
-        model, self._restore = problem.written or (problem.model, np.asarray)
+        model = problem.written[0] if problem.written else problem.model
+        self._restore: Callable[[Floats], Floats] = problem.written[1] if problem.written else np.asarray
         self._options, self._evaluator, self._stated = options, evaluator, model.formulation
         self._judge = Judge(model, options.feasibility)
         self._statements: dict[tuple[bytes, bytes], Statement] = {}
@@ -157,7 +158,7 @@ class Prover:
             _note(state, work=work)
             return best[:0]
         steps = [
-            scip.Step(
+            Step(
                 each.work,
                 each.most_work,
                 () if each.design is None else self._statement(centre, each.design).values,
@@ -166,7 +167,7 @@ class Prover:
         ]
         # Around a continuous optimum, ruling out the last trace of a gain takes most of the nodes.
         lead = _OF_GAP * self._options.gap * bool(self._stated.space.continuous.any())
-        task = scip.Task(statement.text, self._settings(exact=centre is not None), memory.light, lead)
+        task = Task(statement.text, self._settings(exact=centre is not None), memory.light, lead)
         progress = ask(task, steps, self._evaluator.meter)
 
         found = self._refined(statement.designs(progress.solutions if progress.improved else []))

@@ -105,7 +105,7 @@ def relaxed(seen: Findings) -> Iterator[Diagnostic]:
 
 
 def still_improving(seen: Findings) -> Iterator[Diagnostic]:
-    if not len(seen.optima):
+    if not len(seen.optima) or seen.claim.assurance == "proved":
         return
     if seen.status != "converged":
         message = _recent_gain(seen)
