@@ -290,7 +290,7 @@ def test_an_axis_with_an_open_bound_ends_where_the_designs_do(reported):
     [
         ("proved", Proof(2, 0, "highs"), "HiGHS that no feasible design is better than 2, which leaves no"),
         ("repeated", Proof(1.9, 0.05, "intervals"), "better than 1.9, which leaves a gap of 5%."),
-        ("unconfirmed", Proof(1, 0.5, "newer"), "a better design may exist. It is proved by newer only that"),
+        ("unconfirmed", Proof(1.9, 0.05, "newer"), "better design may exist. It is proved by newer only"),
     ],
 )
 def test_a_bound_is_given_with_its_gap_whether_closed_or_not(solved, assurance, proof, words):
@@ -298,6 +298,13 @@ def test_a_bound_is_given_with_its_gap_whether_closed_or_not(solved, assurance, 
     page = report_html(problem, replace(result, assurance=assurance, proof=proof), 1e-9)
     assert words in page
     assert "not a proof" not in page
+
+
+def test_a_weak_bound_gets_no_sentence(solved):
+    problem, result = solved("variables: {x: [2, 3]}\nminimize: x")
+    page = report_html(problem, replace(result, assurance="repeated", proof=Proof(1, 0.5, "scip")), 1e-9)
+    assert "leaves a gap" not in page
+    assert "not a proof" in page
 
 
 def test_vectors_are_tabled_and_plotted(reported):
