@@ -6,7 +6,6 @@ A *pattern* is the cell of each discrete variable, followed by each switch of th
 import numpy as np
 
 from lspcli.model.arrays import Floats, Ints
-from lspcli.model.problem import breaches
 from lspcli.reductions import smooth_form
 from lspcli.solvers.discrete.tuning import (
     ALL_VALUES_UP_TO,
@@ -20,8 +19,6 @@ from lspcli.solvers.discrete.tuning import (
 from lspcli.solvers.evaluator import Evaluator
 from lspcli.solvers.local.refine import refine_inputs, usual_effort
 from lspcli.solvers.points import Points, first_rows, row_keys
-
-_PROBES = 6
 
 
 def breadth(evaluator: Evaluator, difficulty: int) -> int:
@@ -98,40 +95,18 @@ class Neighbourhood:
             near = np.concatenate(
                 [self._exchanges(pattern, drawn), self._several(pattern, where, by, 2, drawn)]
             )
-        elif self._mixed:
-            near = self._several(pattern, where, by, depth, drawn)
         else:
-            near = self._predicted(centre, pattern, where, by, drawn)
+            near = self._several(pattern, where, by, depth, drawn)
         if not self._mixed:
             return self._evaluator(self.designs(centre.x, near))
         return self._solved(centre, pattern, near, count, target)
 
-    def _predicted(self, centre: Points, pattern: Floats, where: Ints, by: Floats, count: int) -> Floats:
-        """Three or four changes whose separate effects add up to a feasible design that is no worse."""
-        evaluator = self._evaluator
-        singles = np.concatenate([pattern[None], changed(pattern, where[None], by[None])])
-        values = evaluator.values(self.designs(centre.x, singles))
-        cost = np.append(values.cost[1:] - values.cost[0], 0.0)
-        excess = values.excess / evaluator.scoring.typical
-        effects = np.concatenate([excess[1:] - excess[0], 0 * excess[:1]])
-        where, by = np.append(where, 0), np.append(by, 0.0)
-        odds = np.cumsum(np.maximum(np.abs(by), 1) ** -SMALL_CHANGES)
-        picks = np.searchsorted(odds, self._rng.random((4, 12 * count)) * odds[-1])
-        picks[3, ::2] = len(where) - 1
-        if centre.violation[0] <= evaluator.strict:
-            picks = picks[:, cost[picks].sum(axis=0) <= 1e-9 * abs(centre.cost[0])]
-        picks = picks[:, : 2_000_000 // (1 + excess.shape[1])]
-        expected = excess[0] + effects[picks[0]] + effects[picks[1]] + effects[picks[2]] + effects[picks[3]]
-        breach = np.where(evaluator.model.equality, np.abs(expected), np.maximum(expected, 0)).sum(axis=1)
-        picks = picks[:, np.argsort(breach, kind="stable")[: count // 2]]
-        return changed(pattern, where[picks], by[picks])
-
     def _solved(self, centre: Points, pattern: Floats, near: Floats, count: int, target: float) -> Points:
-        """Refine the untried patterns: the smallest changes, and those that look best as they stand."""
+        """Refine the untried patterns that change the least."""
         near = near[first_rows(near)]
         near = near[[key not in self._tried for key in row_keys(near).tolist()]]
-        if len(near) > count:
-            near = near[self._promising(centre, pattern, near, count)]
+        size = np.abs(near - pattern).sum(axis=1) + self._rng.random(len(near))
+        near = near[np.argsort(size)[:count]]
         return self.settle(centre.x, near, target, pattern)
 
     def inputs(self, x: Floats, patterns: Floats, old: Floats | None = None) -> Floats:
@@ -152,35 +127,6 @@ class Neighbourhood:
         self._tried.update(row_keys(patterns).tolist())
         effort = usual_effort(self._evaluator, 0.2, target)._replace(coarse=1e-4)
         return refine_inputs(self._evaluator, self.inputs(x, patterns, old), effort).points
-
-    def _promising(self, centre: Points, pattern: Floats, near: Floats, count: int) -> Ints:
-        evaluator, space = self._evaluator, self._space
-        size = np.abs(near - pattern).sum(axis=1) + self._rng.random(len(near))
-        if not len(self._columns) or evaluator.spare < 20 * len(near):
-            return np.argsort(size)[:count]
-        x = np.concatenate([centre.x, self.designs(centre.x, near)])
-        points, values = evaluator.measure(x)
-        # What the continuous variables do not touch, solving for them again cannot mend.
-        moved = np.where(space.continuous, space.decode(self._rng.random((_PROBES, space.size))), x[:_PROBES])
-        others = evaluator.values(moved)
-        rigid = (values.excess[:_PROBES] == others.excess).all(axis=0)
-        broken = breaches(values.excess, evaluator.model.equality)
-        broken = np.where(
-            broken > evaluator.feasibility * evaluator.scoring.sizes(x),
-            broken / evaluator.scoring.typical,
-            0.0,
-        )
-        stuck = broken[:, rigid].sum(axis=1)
-        hopeful = stuck[1:] <= stuck[0]
-        points = points[1:]
-        promise = points.breach.argsort().argsort()
-        if (values.cost[:_PROBES] == others.cost).all():
-            hopeful &= (points.cost <= centre.cost[0]) | (centre.violation[0] > evaluator.feasibility)
-        else:
-            promise = promise + points.cost.argsort().argsort()
-        rows = np.flatnonzero(hopeful)
-        ranks = np.minimum(size[rows].argsort().argsort(), promise[rows].argsort().argsort())
-        return rows[np.lexsort((ranks, stuck[1:][rows]))[:count]]
 
     def climb(self, start: Points, count: int, deepest: int) -> tuple[Points, Points]:
         """Move to the best neighbour until none is better. Gives the end, and the best designs seen."""
