@@ -104,9 +104,9 @@ def test_branch_and_bound_finds_the_whole_numbers_in_a_narrow_valley():
     stated = {
         "constants": {"A": mix, "target": rng.integers(100, 900, 10)},
         "variables": {"n": {"bounds": [0, 1000], "type": "integer", "size": 10}},
-        "minimize": "sum((A @ (n - target))^2)",
+        "minimize": "log(1 + sum((A @ (n - target))^2))",
     }
-    assert lspcli.solve(lspcli.load(stated), prove=False, max_evals=100_000).best.objective == 0
+    assert lspcli.solve(lspcli.load(stated), prove=False, max_evals=30_000).best.objective == 0
 
 
 def test_a_second_order_correction_follows_a_curved_valley():
@@ -116,7 +116,7 @@ def test_a_second_order_correction_follows_a_curved_valley():
         "variables": {"a": {"bounds": [0, 5], "size": 3}, "k": {"bounds": [0, 10], "size": 3}},
         "fit": {"observed": "y", "model": "sum(a[i] * exp(-k[i] * t) for i in range(3))"},
     }
-    assert lspcli.solve(lspcli.load(stated), prove=False, max_evals=4000).best.objective < 1e-20
+    assert lspcli.solve(lspcli.load(stated), prove=False, max_evals=700).best.objective < 1e-20
 
 
 def test_merging_starts_that_reach_one_optimum_saves_evaluations(repository, monkeypatch):
