@@ -154,4 +154,6 @@ class State:
 
     def repeats(self) -> int:
         """How many times the archive's best value was reached independently."""
-        return max(self.rounds_at_best(), self.starts_at_best // _AGREEING_STARTS * 2)
+        rounds = self.rounds_at_best()
+        # Starts that agreed on a value which was then beaten, as by SCIP, say nothing of the new one.
+        return max(rounds, self.starts_at_best // _AGREEING_STARTS * 2) if rounds else 0
