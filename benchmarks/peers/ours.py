@@ -19,6 +19,6 @@ def prepare(problem: Problem, seed: int, cap: float) -> Callable[[], Answer]:
     def search() -> Answer:
         result = run(problem, options)
         designs = rows_of(problem.space, result.optima or [result.best])
-        return Answer(designs, result.evaluations, result.evidence.exhaustive)
+        return Answer(designs, result.evaluations, result.assurance == "proved")
 
     return search

@@ -35,6 +35,8 @@ class Scaled:
 
     def __init__(self, problem: Problem, *, batched: bool) -> None:
         space = self._space = problem.space
+        if np.isinf([space.low, space.high]).any():
+            raise Unstatable("it has an open bound")
         self.plain = PlainModel(problem, batched=batched)
         self.equality = problem.model.equality
         self.whole = space.discrete[space.free]
