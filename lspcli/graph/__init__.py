@@ -24,7 +24,7 @@ from lspcli.graph.nodes import (
     recurse,
 )
 from lspcli.graph.operations import OPERATIONS, TESTS, Function, Operation, operation
-from lspcli.graph.scip_statement import Statement, Wanted, everything, scip_statement
+from lspcli.graph.scip_model import Statement, Wanted, everything, scip_statement
 from lspcli.graph.scip_terms import Unstatable
 from lspcli.graph.sparse import Sparse
 from lspcli.graph.terms import dependence, term_sizes

@@ -1,6 +1,8 @@
 """The manual's examples work, and its links lead somewhere."""
 
+import os
 import re
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -15,6 +17,7 @@ WITH_EXAMPLES = [page for page in PAGES if blocks(page) and page.name != "tutori
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_the_examples_work(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
     Path("specs").symlink_to(ROOT / "specs")
     follow(page)
 

@@ -73,6 +73,7 @@ class _Sampler:
         level = max(level, float(self._optima.cost.max()))
         self._level_set = LevelSet(evaluator, rng, float(self._optima.cost[0]), level, _SHARE_OF_WALKS)
         self._centres = self._optima + self._level_set.only(points_of(problem, result.local_optima))
+        self._searched = self._level_set.only(points_of(problem, result.acceptance_set.points))
         self._sample = self._ends = self._optima[:0]
         self._fair = False
         if evaluator.opaque:
@@ -132,12 +133,15 @@ class _Sampler:
         self._sample = self._passed(x)
         found = np.ptp((self._centres + self._ends + self._sample).x, axis=0)
         enough = len(self._sample) >= max(0.9 * len(x), min(count / 2, _FEWEST_EVEN))
+        # The search may have seen more of a curved ridge than any model at one of its designs can show.
+        if (found < _REACHED * np.ptp((self._centres + self._searched).x, axis=0)).any():
+            return False, False
         return even and enough, bool((found >= _REACHED * widths - 1e-12 * np.abs(models[0].centre)).all())
 
     def _list_choices(self, count: int) -> None:
         """The search's level is that of the last design that it lists. Any other needs a search."""
         level_set, before = self._level_set, self._result.acceptance_set
-        self._sample = level_set.only(points_of(self._problem, before.points))
+        self._sample = self._searched
         self._fair = self._result.evidence.exhaustive and not self._result.evidence.still_finding_optima
         if self._problem.objective(level_set.level) != before.level:
             self._fair = False
@@ -147,7 +151,7 @@ class _Sampler:
     def _add_alternatives(self) -> bool:
         """Add the best design of each other choice of the discrete variables. Tells whether that is all."""
         level_set, discrete = self._level_set, self._space.discrete
-        known = self._centres + level_set.only(points_of(self._problem, self._result.acceptance_set.points))
+        known = self._centres + self._searched
         complete = False
         if not self._evaluator.opaque and self._space.free.sum() <= SMALL:
             known, complete = alternatives(
@@ -160,7 +164,7 @@ class _Sampler:
 
     def _components(self, centres: Points) -> Components:
         """All that is known, each design with the nearest optimum."""
-        points, encode = centres + self._ends + self._sample, self._space.encode
+        points, encode = centres + self._ends + self._sample + self._searched, self._space.encode
         weights = np.where(self._space.discrete, 1e3, 1.0)
         labels = distances(weights * encode(points.x), weights * encode(centres.x)).argmin(axis=1)
         return Components(points, labels, np.arange(len(centres)))
@@ -180,7 +184,7 @@ class _Sampler:
             ends = ends[np.union1d(ends.x.argmin(axis=0), ends.x.argmax(axis=0))]
         shown = self._centres + self._sample + ends
         if not self._fair and len(shown) < USUAL_POINTS / 2:
-            shown += level_set.only(points_of(problem, before.points))
+            shown += self._searched
         extent = level_set.ranges(shown)
         shown = level_set.once_each(shown[~level_set.endless(shown.x).any(axis=1)])
         shown = shown[np.argsort(shown.cost, kind="stable")]
