@@ -49,9 +49,8 @@ class Checkout:
         print(json.dumps([str(file), self._options | {"seed": seed}]), file=self._process.stdin, flush=True)
         seconds, status, designs = json.loads(self._process.stdout.readline())
         best, *optima = (Design(*each) for each in designs)
-        result = SimpleNamespace(
-            seed=seed, status=status, best=best, optima=optima, evaluations=0, seconds=0, assurance=None
-        )
+        unused = dict.fromkeys(["evaluations", "seconds", "assurance", "front"])
+        result = SimpleNamespace(seed=seed, status=status, best=best, optima=optima, **unused)
         document = read(file)
         return seconds, judge(document.problem, document.expectation, result, 1e-9).failure
 

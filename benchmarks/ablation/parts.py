@@ -50,6 +50,7 @@ PARTS = {
     "nonlinear branch and bound": Part("auto.improve.branch", lambda evaluator, roots, *_: roots[:0]),
     "MILP search": Part("auto.improve.milp_search", lambda evaluator, near, start, *_: (start, start, False)),
     "neighbourhood descent": Part("discrete.neighbours.Neighbourhood.climb", lambda _, x, *__: (x, x)),
+    "tabu search": Part("discrete.tabu.Tabu.applies", lambda _: False),
     "exact Hessian": Part("local.hessians.has_exact_hessian", lambda *_: False),
     "second-order correction": Part("local.line_search._second_order_corrections", lambda *_: 0.0),
     "merging of starts": Part("local.sqp._has_arrived", lambda *args: args[-1]),
