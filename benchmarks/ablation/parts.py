@@ -50,6 +50,12 @@ PARTS = {
     "nonlinear branch and bound": Part("auto.improve.branch", lambda evaluator, roots, *_: roots[:0]),
     "MILP search": Part("auto.improve.milp_search", lambda evaluator, near, start, *_: (start, start, False)),
     "neighbourhood descent": Part("discrete.neighbours.Neighbourhood.climb", lambda _, x, *__: (x, x)),
+    "iterated local search": Part("auto.improve._Search.iterate_climbs", _nothing, ("ties", *BOXES)),
+    "additive prediction": Part(
+        "discrete.neighbours.Neighbourhood._predicted",
+        lambda self, centre, pattern, where, by, count: self._several(pattern, where, by, 3, count),
+        ("ties", *BOXES),
+    ),
     "tabu search": Part("discrete.tabu.Tabu.applies", lambda _: False),
     "exact Hessian": Part("local.hessians.has_exact_hessian", lambda *_: False),
     "second-order correction": Part("local.line_search._second_order_corrections", lambda *_: 0.0),

@@ -18,7 +18,7 @@ def prepare(problem: Problem, seed: int, cap: float, enough: float = -np.inf) ->
     """`cap` is in processor seconds. The search also stops at a cost that is `enough`."""
     model, stated = pyscipopt.Model(), problem.model.formulation
     try:
-        statement = graph.scip_model(stated, graph.everything(stated))
+        statement = graph.scip_statement(stated, graph.everything(stated))
     except graph.Unstatable as reason:
         raise Unstatable(str(reason)) from None
     model.hideOutput()

@@ -44,6 +44,8 @@ def improve(evaluator: Evaluator, rng: np.random.Generator, memory: AutoMemory, 
         if space.continuous.any():
             rugged = basins > 1 or converged.mean() < 0.5
             search.hop(rugged=rugged, supported=search.agreeing(starts) >= tuning.SUPPORT * len(starts))
+        else:
+            search.iterate_climbs()
         paid = relaxed < np.inf and relaxed <= search.best + 1e-6 * abs(search.best)
         memory.idle_relaxations = 0 if paid else min(memory.idle_relaxations + 1, 3)
     return Findings(search.found, search.local_optima, basins, search.agreeing(starts))
@@ -147,6 +149,20 @@ class _Search:
             self._climbed.add(neighbourhood.of(end.x).tobytes())
             self._add(seen)
             self.local_optima += end.feasible(self._tolerance)
+
+    def iterate_climbs(self) -> None:
+        """Iterated local search (Lourenço, Martin and Stützle, 2003)."""
+        evaluator = self._evaluator
+        for _ in range(
+            int(min(self._memory.effort(discrete.RESTARTS), evaluator.spare / tuning.FULL_BUDGET))
+        ):
+            if not len(elite := self._elite()):
+                return
+            moved = evaluator(perturbed(self._space, self._rng, elite.x, 4))
+            for row in np.flatnonzero(np.isfinite(moved.cost))[:1]:
+                end, _ = self._neighbourhood.climb(moved[[row]], breadth(evaluator, 0), 3)
+                self._add(end)
+                self.local_optima += end.feasible(self._tolerance)
 
     def hop(self, *, rugged: bool, supported: bool) -> None:
         """Scan and perturb the best designs until that has failed a few times running.

@@ -22,6 +22,8 @@ def is_finished(state: State, most_optima: int, basins: int, proved: bool) -> bo
     ridge = optima > 0 and np.bincount(archive.group).max() >= tuning.RIDGE
     # Separate ties suggest more of them, the more so if they are many or were not all found at once.
     wanted = 1 + (state.last_new_optimum > 1) + (optima > tuning.MANY_TIES)
+    # Starts seldom reach a discrete optimum by themselves, so more of them are no substitute for a round.
+    wanted += not agreed(*tuning.TWO_ROUNDS)
     more_ties = 1 < optima < most_optima and not ridge and quiet < wanted
     # Where starts reach the best by themselves, they are many independent trials, and few rounds will do.
     if hits == len(state.round_bests) and not more_ties:

@@ -95,11 +95,33 @@ class Neighbourhood:
             near = np.concatenate(
                 [self._exchanges(pattern, drawn), self._several(pattern, where, by, 2, drawn)]
             )
-        else:
+        elif self._mixed:
             near = self._several(pattern, where, by, depth, drawn)
+        else:
+            near = self._predicted(centre, pattern, where, by, drawn)
         if not self._mixed:
             return self._evaluator(self.designs(centre.x, near))
         return self._solved(centre, pattern, near, count, target)
+
+    def _predicted(self, centre: Points, pattern: Floats, where: Ints, by: Floats, count: int) -> Floats:
+        """Three or four changes whose separate effects add up to a feasible design that is no worse."""
+        evaluator = self._evaluator
+        singles = np.concatenate([pattern[None], changed(pattern, where[None], by[None])])
+        values = evaluator.values(self.designs(centre.x, singles))
+        cost = np.append(values.cost[1:] - values.cost[0], 0.0)
+        excess = values.excess / evaluator.scoring.typical
+        effects = np.concatenate([excess[1:] - excess[0], 0 * excess[:1]])
+        where, by = np.append(where, 0), np.append(by, 0.0)
+        odds = np.cumsum(np.maximum(np.abs(by), 1) ** -SMALL_CHANGES)
+        picks = np.searchsorted(odds, self._rng.random((4, 12 * count)) * odds[-1])
+        picks[3, ::2] = len(where) - 1
+        if centre.violation[0] <= evaluator.strict:
+            picks = picks[:, cost[picks].sum(axis=0) <= 1e-9 * abs(centre.cost[0])]
+        picks = picks[:, : 2_000_000 // (1 + excess.shape[1])]
+        expected = excess[0] + effects[picks[0]] + effects[picks[1]] + effects[picks[2]] + effects[picks[3]]
+        breach = np.where(evaluator.model.equality, np.abs(expected), np.maximum(expected, 0)).sum(axis=1)
+        picks = picks[:, np.argsort(breach, kind="stable")[: count // 2]]
+        return changed(pattern, where[picks], by[picks])
 
     def _solved(self, centre: Points, pattern: Floats, near: Floats, count: int, target: float) -> Points:
         """Refine the untried patterns that change the least."""

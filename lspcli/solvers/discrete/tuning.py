@@ -3,8 +3,8 @@
 # Every design is evaluated if they, times their variables and rows, are at most this many: about a second.
 MOST_ENUMERATED, MOST_ENUMERATED_WITH_CODE = 3e7, 1000
 
-# The designs that a round climbs from.
-CLIMBS = (3, 1)
+# The designs that a round climbs from, and the climbs from perturbed designs when nothing is continuous.
+CLIMBS, RESTARTS = (3, 1), (2, 6)
 # Neighbours in one batch. Each must be refined if some variables are continuous, and only evaluated if not.
 MIXED_BREADTH, PURE_BREADTH = (30, 15), (1000, 1000)
 # A variable with so few values is tried at each. Others move by these strides, about evenly in magnitude.
