@@ -15,6 +15,8 @@ SMALL, LARGE = 0.1, 1e3
 # SCIP takes a smaller coefficient for zero, and a larger one makes its zero count.
 _LEAST_COEFFICIENT, _MOST_COEFFICIENT = 2e-9, 1e9
 _TOO_WIDE = "its numbers span more orders of magnitude than SCIP can tell apart"
+# In a factor whose weights differ by more, SCIP has cut off the optimum of a pipe network.
+_WIDEST_FACTOR = 1e6
 # A product with a binary is written as a linear row if the other factor stays under this.
 _MOST_BIG_M = 1e5
 # Beyond this an exponential is near what SCIP takes for infinity.
@@ -132,7 +134,10 @@ class Term:
             ((text, weight),) = self.parts.items()
             if signed or weight > 0:
                 return weight, text
-        size = unit_for(max(abs(self.constant), *map(abs, self.parts.values())), 1 / LARGE)
+        weights = [abs(weight) for weight in self.parts.values()]
+        if max(weights) > _WIDEST_FACTOR * min(weights):
+            self.writer.doubt = _TOO_WIDE
+        size = unit_for(max(abs(self.constant), *weights), 1 / LARGE)
         return size, f"({self.writer.text(self, 1 / size)})"
 
     def _through(self, name: str, function: Callable[[float], float]) -> "Term":

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lspcli
+from lspcli.graph import everything, scip_statement
 
 
 def test_the_tip_of_a_cone_is_no_proof(solve):
@@ -57,3 +58,12 @@ def test_a_cost_that_falls_for_ever_gets_no_proof_of_a_best_value(solve, stated)
     assert result.status == "unbounded" or result.assurance == "unconfirmed"
     values = [each.objective for each in result.optima]
     assert values == pytest.approx(values[:1] * len(values), rel=1e-4)
+
+
+@pytest.mark.parametrize(("widest", "doubted"), [(14, False), (24, True)])
+def test_scips_bound_is_doubted_where_a_factors_weights_span_millions(widest, doubted):
+    variables = {"d": {"choices": [1, 2, widest]}, "q": [1, 9]}
+    stated = lspcli.load(
+        {"variables": variables, "minimize": "sin(q) / d^4.87 + q^2 * d^-4.87"}
+    ).model.formulation
+    assert bool(scip_statement(stated, everything(stated)).doubt) == doubted
