@@ -33,7 +33,7 @@ class Findings(NamedTuple):
 
 
 def improve(evaluator: Evaluator, rng: np.random.Generator, memory: AutoMemory, bound: float) -> Findings:
-    """No design costs less than `bound`. It knows nothing of other rounds, so that they are independent."""
+    """No design costs less than `bound`. It uses no design of another round, so rounds are independent."""
     search, space = _Search(evaluator, rng, memory), evaluator.space
     starts, converged = search.refine(memory.starts, memory.reach, tuning.START_ACCURACY)
     basins = len(search.distinct(search.found[:1] + starts[converged]))

@@ -6,7 +6,7 @@ from lspcli.graph import Linearisation
 from lspcli.model.arrays import Floats, Mask
 from lspcli.solvers.local.batch import Batch
 from lspcli.solvers.local.frame import HUGE, Frame
-from lspcli.solvers.local.line_search import Taken
+from lspcli.solvers.local.line_search import Taken, longest_share
 from lspcli.solvers.local.steps import Layout, Step
 from lspcli.solvers.local.tuning import (
     DAMPING_FACTORS,
@@ -38,8 +38,7 @@ def has_exact_hessian(frame: Frame, layout: Layout) -> bool:
 
 def has_traces(frame: Frame, layout: Layout) -> bool:
     """Whether variables on a log scale may be treated as traces."""
-    least_squares = layout.has_squares and not layout.constraints
-    return bool(frame.log.any()) and not least_squares and has_exact_hessian(frame, layout)
+    return bool(frame.log.any()) and not layout.least_squares and has_exact_hessian(frame, layout)
 
 
 def update_hessians(
@@ -48,20 +47,19 @@ def update_hessians(
     """`jacobian` and `at` are of the new places, and `batch` is still at the old ones."""
     scale, weights, share = batch.scale, step.weights, taken.share
     weights[:, layout.squares] = 2 * taken.out[:, layout.squares]
-    least_squares = layout.has_squares and not layout.constraints
-    if not least_squares and not has_exact_hessian(frame, layout):
+    if not layout.least_squares and not has_exact_hessian(frame, layout):
         change = (weights[:, None, :] @ (jacobian * scale[:, None, :] - batch.jacobian))[:, 0]
         usable = (share > 0) & ~step.restoring
         _bfgs(batch, (taken.place - batch.place) / scale, change, usable, share >= WHOLE_STEP)
         return
     whole, shortened, short = DAMPING_FACTORS
     # A step that only the radius cut short is no sign of a poor model.
-    share = share / np.minimum(1.0, batch.radius / np.maximum(frame.length(step.move), 1e-300))
+    share = share / longest_share(frame, batch, step)
     factor = np.where(share >= WHOLE_STEP, whole, np.where(share > SHORT_STEP, shortened, short))
     batch.damping = np.maximum(batch.damping * np.where(step.restoring, 1.0, factor), 1e-250)
     batch.hessian = batch.damping[:, None, None] * np.eye(frame.size)
     # For least squares the quadratic program adds Gauss and Newton's part, and the rest is left out.
-    if least_squares or not frame.differential.hessian.products + frame.log.any():
+    if layout.least_squares or not frame.differential.hessian.products + frame.log.any():
         return
     weights = weights * ~step.restoring[:, None]
     exact = frame.hessian(batch.inputs, at, weights) * scale[:, :, None] * scale[:, None, :]

@@ -51,13 +51,18 @@ class Taken(NamedTuple):
     share: Floats
 
 
+def longest_share(frame: Frame, batch: Batch, step: Step) -> Floats:
+    """The share of each step that the radius allows."""
+    return np.minimum(1.0, batch.radius / np.maximum(frame.length(step.move), 1e-300))
+
+
 def search_line(
     frame: Frame, layout: Layout, batch: Batch, step: Step, merit: Merit, wanted: Mask, idle: Mask
 ) -> Taken:
     """An `idle` point need gain nothing, so long as it loses no more than rounding."""
     allowed = idle * 100 * frame.noise * np.abs(merit.cost)
     taken = Taken(batch.place.copy(), batch.out.copy(), np.zeros(len(wanted)))
-    share = np.minimum(1.0, batch.radius / np.maximum(frame.length(step.move), 1e-300))
+    share = longest_share(frame, batch, step)
     share[idle & (batch.age > 0)] = 1.0
     correction = None
     rows = np.flatnonzero(wanted)

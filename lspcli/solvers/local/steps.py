@@ -22,6 +22,7 @@ class Layout:
         self.rows = slice(ends[2], ends[4])
         self.equalities, self.constraints = form.equalities, form.equalities + form.inequalities
         self.has_squares, self.has_absolutes = form.squares > 0, form.absolutes > 0
+        self.least_squares = self.has_squares and not self.constraints
 
     def cost(self, out: Floats) -> Floats:
         cost = out[:, 0]
